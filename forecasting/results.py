@@ -1,0 +1,161 @@
+"""The one result shape that every method returns. It is stored: new fields need defaults."""
+
+from datetime import date, datetime
+from typing import Any
+
+from pydantic import Field
+
+from forecasting.snapshot import SiteKind
+from forecasting.values import Flag, Frozen, Season
+
+RESULT_FORMAT = 1
+
+
+class Factor(Frozen):
+    value: float
+    source: str
+    by_year: dict[int, float] = Field(default_factory=dict)
+
+    def in_year(self, year: int) -> float:
+        """A past season's own value where it has one."""
+        return self.by_year.get(year, self.value)
+
+
+class HistoryYear(Frozen):
+    """One past season at each stage: raw, cleansed, weather-corrected, adjusted for steps."""
+
+    year: int
+    source: str = ""
+    raw_mw: float | None = None
+    actual_mw: float | None = None
+    peak_time: datetime | None = None
+    actual_uncompensated_mvar: float | None = None
+    actual_mvar: float | None = None
+    actual_mva: float | None = None
+    poe_mw: dict[int, float] = Field(default_factory=dict)
+    corrected_mva: float | None = None
+    """POE50, before capacitors."""
+    adjusted_mva: float | None = None
+    """`corrected_mva` less the step changes since the trend began."""
+    firm_mva: float | None = None
+    total_mva: float | None = None
+
+
+class Candidate(Frozen):
+    """A growth rate and starting point that the panel can choose."""
+
+    key: str
+    label: str
+    growth_percent: float
+    uncapped_percent: float
+    start_mva: float
+    line_mva: dict[int, float] = Field(default_factory=dict)
+    """The fitted line through the adjusted history."""
+    r_squared: float | None = None
+    flags: tuple[Flag, ...] = ()
+
+
+class StepOutcome(Frozen):
+    """What became of one step change at one site."""
+
+    step_id: int | None = None
+    kind: str
+    date: date
+    year: int
+    other_site: str = ""
+    """A transfer's other end, or the site below from which the step came up."""
+    description: str = ""
+    requested_mva: float
+    counted_mva: float
+    reason: str
+
+
+class Demand(Frozen):
+    """One POE level, with a value for each forecast year."""
+
+    mw: tuple[float, ...]
+    uncompensated_mvar: tuple[float, ...]
+    mvar: tuple[float, ...]
+    mva: tuple[float, ...]
+
+
+class SiteForecast(Frozen):
+    """One site and season. `demand` is empty, and a flag says why, if it could not be forecast."""
+
+    substation: str
+    kind: SiteKind
+    season: Season
+    years: tuple[int, ...]
+    history: tuple[HistoryYear, ...] = ()
+    power_factor: Factor
+    diversity: Factor
+    area_diversity: Factor | None = None
+    transformers: dict[str, Factor] = Field(default_factory=dict)
+    candidates: tuple[Candidate, ...] = ()
+    choice: str = ""
+    justification: str = ""
+    start_mw: float | None = None
+    start_mvar: float | None = None
+    growth_percent: tuple[float, ...] = ()
+    step_mw: tuple[float, ...] = ()
+    steps: tuple[StepOutcome, ...] = ()
+    demand: dict[int, Demand] = Field(default_factory=dict)
+    """By POE level."""
+    firm_mva: tuple[float | None, ...] = ()
+    total_mva: tuple[float | None, ...] = ()
+    load_duration_hours: tuple[float, ...] = ()
+    weather_station: str = ""
+    temperature_scale: str = ""
+    detail_key: str = ""
+    """Where the store keeps the site's cleansed days; empty for a site with no readings."""
+    flags: tuple[Flag, ...] = ()
+    diagnostics: dict[str, Any] = Field(default_factory=dict)
+    """The method's own, as JSON."""
+
+    @property
+    def latest(self) -> HistoryYear | None:
+        """The last season that has a peak."""
+        return next((past for past in self.history[::-1] if past.actual_mw is not None), None)
+
+    @property
+    def weather_correction_percent(self) -> float | None:
+        past = self.latest
+        if past is None or not past.actual_mw or 50 not in past.poe_mw:
+            return None
+        return 100 * (past.poe_mw[50] / past.actual_mw - 1)
+
+    def first_year_over_firm(self, poe: int = 50) -> int | None:
+        if poe not in self.demand:
+            return None
+        rows = zip(self.years, self.demand[poe].mva, self.firm_mva, strict=True)
+        return next((year for year, mva, firm in rows if firm and mva > firm), None)
+
+
+class Total(Frozen):
+    """A diversified sum over an area, or over the whole system where `area` is None."""
+
+    area: str | None
+    season: Season
+    customers: bool = False
+    """The line for transmission-connected customers, which stands beside the total."""
+    years: tuple[int, ...]
+    demand: dict[int, Demand]
+    actual_mw: dict[int, float] = Field(default_factory=dict)
+    missing: tuple[str, ...] = ()
+    """Sites that belong in the sum but have no forecast."""
+
+
+class ForecastResult(Frozen):
+    format: int = RESULT_FORMAT
+    method: str
+    forecast_year: int
+    sites: tuple[SiteForecast, ...]
+    totals: tuple[Total, ...] = ()
+    flags: tuple[Flag, ...] = ()
+    diagnostics: dict[str, Any] = Field(default_factory=dict)
+
+    def of(self, substation: str, season: Season) -> SiteForecast:
+        for forecast in self.sites:
+            if (forecast.substation, forecast.season) == (substation, season):
+                return forecast
+        raise KeyError(substation, season)

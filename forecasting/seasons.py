@@ -1,0 +1,91 @@
+"""Seasons, cut-off dates and day types. A season takes the year that it ends in."""
+
+from datetime import date
+from functools import lru_cache
+
+import holidays
+import numpy as np
+import pandas as pd
+
+from forecasting.settings.common import CalendarSettings
+from forecasting.values import Mask, Season
+
+
+def _on(month_day: str, year: int) -> date:
+    return date(year, int(month_day[:2]), int(month_day[3:]))
+
+
+def _bounds(season: Season, calendar: CalendarSettings) -> tuple[str, str]:
+    if season is Season.SUMMER:
+        return calendar.summer_start, calendar.summer_end
+    return calendar.winter_start, calendar.winter_end
+
+
+def season_dates(season: Season, year: int, calendar: CalendarSettings) -> tuple[date, date]:
+    """The season's first and last day."""
+    start, end = _bounds(season, calendar)
+    return _on(start, year - (start > end)), _on(end, year)
+
+
+def season_days(season: Season, year: int, calendar: CalendarSettings) -> pd.DatetimeIndex:
+    return pd.date_range(*season_dates(season, year, calendar), unit="s")
+
+
+def season_slice(season: Season, year: int, calendar: CalendarSettings) -> slice:
+    """Selects the season from a frame indexed by day: `days.loc[season_slice(...)]`."""
+    first, last = season_dates(season, year, calendar)
+    return slice(pd.Timestamp(first), pd.Timestamp(last))
+
+
+def data_cutoff(forecast_year: int, calendar: CalendarSettings) -> date:
+    """The last day that a forecast reads: the end of that year's summer."""
+    return _on(calendar.summer_end, forecast_year)
+
+
+def latest_year(season: Season, forecast_year: int, calendar: CalendarSettings) -> int:
+    """The year of the last whole season that a forecast sees."""
+    return forecast_year - (_bounds(season, calendar)[1] > calendar.summer_end)
+
+
+def step_cutoff(season: Season, year: int, calendar: CalendarSettings) -> date:
+    """The day that decides what is in place for a season: steps, ratings, plant and parents."""
+    start, end = _bounds(season, calendar)
+    summer = season is Season.SUMMER
+    cutoff = calendar.summer_step_cutoff if summer else calendar.winter_step_cutoff
+    return _on(cutoff, year - (end < start <= cutoff))
+
+
+def step_year(day: date, season: Season, calendar: CalendarSettings) -> int:
+    """The first season whose cut-off falls on or after the day."""
+    years = range(day.year, day.year + 3)
+    return next(year for year in years if step_cutoff(season, year, calendar) >= day)
+
+
+def _between(days: pd.DatetimeIndex, start: str, end: str) -> Mask:
+    month_day = days.month.to_numpy() * 100 + days.day.to_numpy()
+    low, high = int(start.replace("-", "")), int(end.replace("-", ""))
+    after, before = month_day >= low, month_day <= high
+    return after & before if low <= high else after | before
+
+
+def in_season(days: pd.DatetimeIndex, season: Season, calendar: CalendarSettings) -> Mask:
+    return _between(days, *_bounds(season, calendar))
+
+
+@lru_cache(maxsize=1024)
+def public_holidays(year: int, calendar: CalendarSettings) -> tuple[date, ...]:
+    official = holidays.country_holidays(
+        calendar.holiday_country, subdiv=calendar.holiday_state or None, years=year
+    )
+    return (*official, *(day for day in calendar.extra_holidays if day.year == year))
+
+
+def is_holiday(days: pd.DatetimeIndex, calendar: CalendarSettings) -> Mask:
+    """Public holidays and the yearly holiday period, whatever weekday they fall on."""
+    listed = [day for year in days.year.unique() for day in public_holidays(int(year), calendar)]
+    public = np.isin(days.to_numpy("datetime64[D]"), np.array(listed, "datetime64[D]"))
+    return public | _between(days, calendar.shutdown_start, calendar.shutdown_end)
+
+
+def is_working_day(days: pd.DatetimeIndex, calendar: CalendarSettings) -> Mask:
+    return (days.day_of_week.to_numpy() < 5) & ~is_holiday(days, calendar)

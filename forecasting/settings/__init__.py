@@ -1,0 +1,72 @@
+"""Every constant of every method, typed and described. A setting's name is `group.field`."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any, get_origin
+
+from pydantic import Field, ValidationError
+
+from forecasting.errors import SettingError, did_you_mean
+from forecasting.settings.base import SettingGroup
+from forecasting.settings.common import (
+    CalendarSettings,
+    CleansingSettings,
+    FactorSettings,
+    GrowthSettings,
+    NetworkSettings,
+    StepSettings,
+    WeatherSettings,
+)
+from forecasting.settings.regional import RegionalModelSettings
+from forecasting.settings.simulation import SimulationSettings
+
+
+class Settings(SettingGroup):
+    network: NetworkSettings = NetworkSettings()
+    calendar: CalendarSettings = Field(default_factory=CalendarSettings)
+    weather: WeatherSettings = WeatherSettings()
+    cleansing: CleansingSettings = CleansingSettings()
+    factors: FactorSettings = FactorSettings()
+    steps: StepSettings = StepSettings()
+    growth: GrowthSettings = GrowthSettings()
+    regional_model: RegionalModelSettings = RegionalModelSettings()
+    simulation: SimulationSettings = SimulationSettings()
+
+
+@dataclass(frozen=True)
+class SettingInfo:
+    name: str
+    topic: str
+    description: str
+    default: Any
+    is_list: bool
+
+
+def describe_settings() -> Iterator[SettingInfo]:
+    for group_name, group in Settings():
+        for name, field in type(group).model_fields.items():
+            yield SettingInfo(
+                name=f"{group_name}.{name}",
+                topic=type(group).__doc__ or group_name,
+                description=field.description or "",
+                default=field.default,
+                is_list=get_origin(field.annotation) is tuple,
+            )
+
+
+def settings_from_text(texts: Mapping[str, str]) -> Settings:
+    """The defaults with these changes, as a person types them. Commas separate a list's items."""
+    known = {info.name: info for info in describe_settings()}
+    groups: dict[str, dict[str, Any]] = {}
+    for name, text in texts.items():
+        if name not in known:
+            raise SettingError(f"There is no setting '{name}'.{did_you_mean(name, known)}")
+        group, field = name.split(".")
+        items = [item.strip() for item in text.split(",") if item.strip()]
+        groups.setdefault(group, {})[field] = items if known[name].is_list else text.strip()
+    try:
+        return Settings.model_validate(groups)
+    except ValidationError as invalid:
+        first = invalid.errors()[0]
+        name = ".".join(map(str, first["loc"][:2]))
+        raise SettingError(f"{name}: {first['msg'].removeprefix('Value error, ')}.") from None

@@ -1,0 +1,27 @@
+"""What the groups of settings are built from."""
+
+from datetime import date
+from typing import Annotated
+
+from pydantic import AfterValidator, ConfigDict, Field
+
+from forecasting.values import Frozen
+
+
+class SettingGroup(Frozen):
+    """Settings on one topic. The docstring under each field is its help text."""
+
+    model_config = ConfigDict(extra="forbid")
+
+
+def _month_day(text: str) -> str:
+    try:
+        return date.fromisoformat(f"2001-{text}").strftime("%m-%d")
+    except ValueError:
+        raise ValueError("write a month and day that every year has, such as 11-01") from None
+
+
+MonthDay = Annotated[str, AfterValidator(_month_day)]
+Share = Annotated[float, Field(ge=0, le=1)]
+Positive = Annotated[float, Field(gt=0)]
+Count = Annotated[int, Field(ge=1)]

@@ -1,0 +1,218 @@
+"""Cleanse one site's readings and record its seasons: the slow stage that all methods share."""
+
+from functools import lru_cache
+
+import numpy as np
+import pandas as pd
+
+from forecasting.cleansing import Cleansed, cleanse
+from forecasting.power import power_factor_of
+from forecasting.seasons import is_working_day, latest_year, season_dates
+from forecasting.series import Channel, DayGrid, daily_max
+from forecasting.sites.inputs import SiteInputs
+from forecasting.sites.peaks import SiteReadings, measure_season
+from forecasting.sites.readings import assumed_power_factor, load_channel, load_mva, load_mw
+from forecasting.sites.record import (
+    LOAD_DURATION_LEVELS,
+    PeakSource,
+    SeasonRecord,
+    SiteDetail,
+    SiteRecord,
+    get_detail,
+    put_detail,
+)
+from forecasting.snapshot import MeterTerm, OverrideKind
+from forecasting.store import Store, content_key
+from forecasting.values import Flag, Season, note, warning
+from forecasting.weather import DailyWeather, TemperatureScale, daily_weather
+
+Seasons = dict[tuple[Season, int], SeasonRecord]
+
+
+@lru_cache(maxsize=32)
+def _weather_slot(key: str) -> list[DailyWeather]:
+    return []
+
+
+def site_weather(inputs: SiteInputs, store: Store) -> DailyWeather | None:
+    """The site's daily weather. Many sites share a station, so the last few are remembered."""
+    if inputs.station is None:
+        return None
+    slot = _weather_slot(
+        content_key(
+            "weather", inputs.model_dump_json(include={"station", "settings", "forecast_year"})
+        )
+    )
+    if not slot:
+        slot.append(daily_weather(inputs.station, store, inputs.settings, inputs.cutoff))
+    return slot[0]
+
+
+def record_site(inputs: SiteInputs, store: Store) -> SiteRecord:
+    raw, converted = load_mw(inputs, store)
+    if raw is None:
+        flags = [warning("meters_incomplete", _why_no_readings(inputs))] if inputs.meters else []
+        return SiteRecord(name=inputs.name, seasons=_with_entries(inputs, {}), flags=tuple(flags))
+
+    weather = site_weather(inputs, store)
+    readings = _cleanse_site(inputs, store, raw, weather, converted)
+    seasons: Seasons = {}
+    for season in Season:
+        latest = latest_year(season, inputs.forecast_year, inputs.settings.calendar)
+        for year in range(raw.first_day.year, latest + 1):
+            if record := measure_season(inputs, readings, season, year):
+                seasons[season, year] = record
+    return SiteRecord(
+        name=inputs.name,
+        seasons=_with_entries(inputs, seasons),
+        station=weather.station if weather else "",
+        scale=weather.scale if weather else None,
+        interval_minutes=raw.interval_minutes,
+        load_duration_hours=_load_duration(inputs, readings.used_mw, seasons),
+        detail_key=put_detail(store, readings.detail),
+        flags=(*inputs.station_flags, *_assumptions(inputs, raw, weather, converted)),
+    )
+
+
+def load_cleansed(
+    inputs: SiteInputs, detail_key: str, store: Store
+) -> tuple[DayGrid, Cleansed] | None:
+    """The raw and the cleansed MW behind a record; None for a site with no readings."""
+    raw = load_mw(inputs, store)[0] if detail_key else None
+    return (raw, get_detail(store, detail_key).cleansed(raw)) if raw else None
+
+
+def _why_no_readings(inputs: SiteInputs) -> str:
+    meters = ", ".join(meter.meter for meter in inputs.meters)
+    return (
+        f"There is no time up to {inputs.cutoff} at which all of its meters ({meters}) give demand."
+    )
+
+
+def _cleanse_site(
+    inputs: SiteInputs, store: Store, raw: DayGrid, weather: DailyWeather | None, converted: bool
+) -> SiteReadings:
+    cleansed = cleanse(
+        raw,
+        inputs.settings,
+        weather.days if weather else None,
+        inputs.day_overrides,
+        dedicated=inputs.kind.is_dedicated,
+    )
+    used = cleansed.used()
+    measured = np.where(cleansed.repairs == 0, used.values, np.float32("nan"))
+    return SiteReadings(
+        cleansed=cleansed,
+        used_mw=used,
+        measured_mw=DayGrid(raw.first_day, measured),
+        detail=_detail(inputs, raw, cleansed, weather),
+        mvar=load_channel(inputs, store, Channel.MVAR),
+        # MW that was made from MVA would only give the assumed power factor back.
+        mva=None if converted else load_mva(inputs, store),
+        capacitor_mvar=load_channel(inputs, store, Channel.CAPACITOR_MVAR),
+        transformer_mw={
+            t.name: load_mw(inputs, store, (MeterTerm(meter=t.name, readings=t.readings),))[0]
+            for t in inputs.transformers
+        },
+    )
+
+
+def _detail(
+    inputs: SiteInputs, raw: DayGrid, cleansed: Cleansed, weather: DailyWeather | None
+) -> SiteDetail:
+    values = cleansed.grid.values
+    peak_slots = np.where(np.isnan(values), -np.inf, values).argmax(axis=1)
+    days = pd.DataFrame(
+        {
+            "raw_mw": daily_max(raw.values),
+            "peak_mw": daily_max(values),
+            "peak_minute": ((peak_slots + 1) * raw.interval_minutes).astype(np.int16),
+            "status": cleansed.status,
+            "repair": cleansed.repairs.max(axis=1),
+            "working": is_working_day(raw.days, inputs.settings.calendar),
+        },
+        raw.days,
+    )
+    for column in ("temperature_c", "max_c", "min_c"):
+        days[column] = weather.days[column] if weather else np.nan
+    positions = np.flatnonzero(cleansed.repairs)
+    repaired_mw = values.ravel()[positions].astype(np.float32)
+    return SiteDetail(days, positions, cleansed.repairs.ravel()[positions], repaired_mw)
+
+
+def _with_entries(inputs: SiteInputs, measured: Seasons) -> tuple[SeasonRecord, ...]:
+    """Entered peaks stand in for seasons that the readings do not cover; overrides beat both."""
+    seasons = dict(measured)
+    for peak in inputs.seasonal_peaks:
+        key = (peak.season, peak.year)
+        if key not in seasons or seasons[key].actual_mw is None:
+            mvar = peak.mvar if peak.mw else None
+            seasons[key] = SeasonRecord(
+                season=peak.season,
+                year=peak.year,
+                source=PeakSource.ENTERED,
+                raw_mw=peak.mw,
+                actual_mw=peak.mw,
+                power_factor=None if mvar is None else power_factor_of(peak.mw, mvar),
+                power_factor_source="" if mvar is None else "MW and MVAr",
+            )
+    for override in inputs.overrides:
+        if override.kind is OverrideKind.PEAK_MW and override.season and override.year:
+            key = (override.season, override.year)
+            record = seasons.get(key) or SeasonRecord(season=override.season, year=override.year)
+            why = f"The peak of {override.season} {override.year} is overridden: {override.reason}"
+            seasons[key] = record.model_copy(
+                update={
+                    "source": PeakSource.OVERRIDE,
+                    "actual_mw": override.value,
+                    "flags": (note("peak_overridden", why),),
+                }
+            )
+    return tuple(
+        seasons[season, year]
+        for season, year in sorted(seasons)
+        if year <= latest_year(season, inputs.forecast_year, inputs.settings.calendar)
+    )
+
+
+def _load_duration(
+    inputs: SiteInputs, used_mw: DayGrid, seasons: Seasons
+) -> dict[Season, tuple[float, ...]]:
+    curves = {}
+    for season in Season:
+        hours = []
+        for record in seasons.values():
+            if record.season is season and record.actual_mw and record.actual_mw > 0:
+                first, last = season_dates(season, record.year, inputs.settings.calendar)
+                readings = used_mw.values[used_mw.rows(first, last)]
+                shares = np.sort(readings[~np.isnan(readings)]) / record.actual_mw
+                above = 1 - np.searchsorted(shares, LOAD_DURATION_LEVELS + 1e-6) / len(shares)
+                hours.append(above * ((last - first).days + 1) * 24)
+        if hours:
+            recent = hours[-inputs.settings.factors.load_duration_seasons :]
+            curves[season] = tuple(np.mean(recent, axis=0).round(3).tolist())
+    return curves
+
+
+def _assumptions(
+    inputs: SiteInputs, raw: DayGrid, weather: DailyWeather | None, converted: bool
+) -> list[Flag]:
+    flags = []
+    if converted:
+        at = f"a power factor of {assumed_power_factor(inputs):.2f}"
+        flags.append(note("mw_from_mva", f"Where MW is not metered it is MVA or amps at {at}."))
+    blocks = (b for meter in inputs.meters for b in meter.readings.get(Channel.MW, ()))
+    if any(
+        b.interval_minutes != raw.interval_minutes for b in blocks if b.year < inputs.forecast_year
+    ):
+        compared = f"Intervals differ, so all are compared as {raw.interval_minutes}-minute means."
+        flags.append(note("mixed_intervals", compared))
+    if inputs.kind.is_dedicated:
+        return flags
+    if weather is None:
+        remedy = "Assign a station that has data, or give the site and the stations coordinates."
+        flags.append(warning("no_weather", f"There is no weather to correct for. {remedy}"))
+    elif weather.scale is TemperatureScale.AIR:
+        lacks = f"Station {weather.station} lacks humidity or wind, so air temperature is used."
+        flags.append(note("air_temperature", lacks))
+    return flags

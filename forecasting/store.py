@@ -1,0 +1,129 @@
+"""Immutable byte strings under content keys: blocks of readings, and cached analyses.
+
+A key names its content for good, so a snapshot that lists keys pins its readings, and a cached
+analysis can never be out of date. A plain `dict` is a store.
+"""
+
+import hashlib
+import struct
+import zlib
+from collections.abc import Callable, Sequence
+from datetime import date
+from functools import cache
+from pathlib import Path
+from typing import Protocol, TypeVar
+
+import numpy as np
+
+import forecasting
+from forecasting.errors import ZonecastError
+from forecasting.series import Channel, DayGrid, TimeBasis, overlay
+from forecasting.values import Frozen
+
+BLOCK_FORMAT = 1
+_HEADER = struct.Struct("<BIH?")  # format, first day's ordinal, slots a day, standard time
+
+Value = TypeVar("Value", bound=Frozen)
+
+
+class Store(Protocol):
+    def __contains__(self, key: str, /) -> bool: ...
+    def __getitem__(self, key: str, /) -> bytes: ...
+    def __setitem__(self, key: str, data: bytes, /) -> None: ...
+
+
+class BlockRef(Frozen):
+    """One calendar year of one channel."""
+
+    key: str
+    year: int
+    interval_minutes: int
+    days: int
+    """Days that have a reading."""
+
+
+Readings = dict[Channel, tuple[BlockRef, ...]]
+
+
+def content_key(kind: str, *parts: bytes | str) -> str:
+    digest = hashlib.sha256()
+    for part in parts:
+        digest.update(part.encode() if isinstance(part, str) else part)
+        digest.update(b"\0")
+    return f"{kind}:{digest.hexdigest()[:40]}"
+
+
+@cache
+def code_version() -> str:
+    """The release and a digest of this package's source, so that new code misses old caches."""
+    sources = sorted(Path(forecasting.__file__).parent.rglob("*.py"))
+    digest = content_key("code", *(path.read_text("utf-8") for path in sources))
+    return f"{forecasting.__version__}+{digest[-10:]}"
+
+
+def put_block(store: Store, grid: DayGrid) -> BlockRef:
+    values = np.ascontiguousarray(grid.values, "<f4")
+    values = np.where(np.isnan(values), np.float32("nan"), values)  # one bit pattern for a gap
+    header = _HEADER.pack(
+        BLOCK_FORMAT, grid.first_day.toordinal(), values.shape[1], grid.basis is TimeBasis.STANDARD
+    )
+    # Like bytes side by side compress better, and faster, than whole floats.
+    shuffled = values.view(np.uint8).reshape(-1, 4).T.tobytes()
+    key = content_key("readings", header, shuffled)
+    if key not in store:
+        store[key] = header + zlib.compress(shuffled, 1)
+    return BlockRef(
+        key=key,
+        year=grid.first_day.year,
+        interval_minutes=grid.interval_minutes,
+        days=int((~np.isnan(values).all(axis=1)).sum()),
+    )
+
+
+def get_block(store: Store, key: str) -> DayGrid:
+    data = store[key]
+    version, ordinal, slots, standard = _HEADER.unpack_from(data)
+    if version != BLOCK_FORMAT:
+        raise ZonecastError(f"These readings are in format {version}: upgrade Zonecast.")
+    shuffled = np.frombuffer(zlib.decompress(data[_HEADER.size :]), np.uint8).reshape(4, -1)
+    values = np.stack(list(shuffled), axis=1).view("<f4").reshape(-1, slots)
+    basis = TimeBasis.STANDARD if standard else TimeBasis.CLOCK
+    return DayGrid(date.fromordinal(ordinal), values, basis)
+
+
+def put_readings(store: Store, grids: dict[Channel, DayGrid]) -> Readings:
+    """Store whole series and return what a snapshot needs to find them."""
+    return {
+        channel: tuple(put_block(store, part) for part in grid.by_year())
+        for channel, grid in grids.items()
+    }
+
+
+def load_grid(
+    store: Store, blocks: Sequence[BlockRef], time_zone: str, until: date
+) -> DayGrid | None:
+    """The blocks as one grid in clock time, with nothing after `until`."""
+    parts = []
+    for block in blocks:
+        if block.year <= until.year:
+            grid = get_block(store, block.key).in_clock_time(time_zone)
+            if part := grid.window(grid.first_day, min(grid.last_day, until)).trimmed():
+                parts.append(part)
+    return overlay(parts) if parts else None
+
+
+def put_value(store: Store, key: str, value: Frozen) -> None:
+    store[key] = zlib.compress(value.model_dump_json().encode(), 1)
+
+
+def get_value(store: Store, key: str, kind: type[Value]) -> Value:
+    return kind.model_validate_json(zlib.decompress(store[key]))
+
+
+def cached(store: Store, key: str, kind: type[Value], compute: Callable[[], Value]) -> Value:
+    try:
+        return get_value(store, key, kind)
+    except KeyError:
+        value = compute()
+        put_value(store, key, value)
+        return value

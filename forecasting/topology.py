@@ -1,0 +1,76 @@
+"""Who supplies whom, on any date."""
+
+from collections.abc import Iterable, Mapping
+from datetime import date
+from graphlib import CycleError, TopologicalSorter
+
+from forecasting.errors import NetworkError, did_you_mean
+from forecasting.snapshot import Site, SiteKind, Snapshot, StepKind
+
+
+def parent_shares(site: Site, day: date) -> dict[str, float]:
+    """The share of the site's load on each of its parents. Two parents take half each."""
+    parents = [name for name in (site.parent, site.second_parent) if name]
+    changes = sorted(site.parent_changes, key=lambda change: change.date)
+    # The register may show the parent before or after a change, so wind back and then forward.
+    moves = [(change.to_parent, change.from_parent) for change in reversed(changes)]
+    moves += [(change.from_parent, change.to_parent) for change in changes if change.date <= day]
+    for old, new in moves:
+        if old in parents:
+            parents[parents.index(old)] = new
+        elif new not in parents and (not old or not parents):
+            parents.append(new)
+        parents = [name for name in parents if name]
+    return {name: parents.count(name) / len(parents) for name in parents}
+
+
+def all_parents(site: Site) -> list[str]:
+    """Every site that supplies this one at any time."""
+    moved = (name for c in site.parent_changes for name in (c.from_parent, c.to_parent))
+    return sorted({site.parent, site.second_parent, *moved} - {""})
+
+
+def is_top_level(snapshot: Snapshot, site: Site, day: date) -> bool:
+    """True if no STS or zone already holds this site's load."""
+    return all(snapshot.site[name].kind is SiteKind.TERMINAL for name in parent_shares(site, day))
+
+
+def counts_in_system_total(snapshot: Snapshot, site: Site, day: date) -> bool:
+    return site.kind in (SiteKind.STS, SiteKind.ZONE) and is_top_level(snapshot, site, day)
+
+
+def order_bottom_up(parents: Mapping[str, Iterable[str]]) -> list[str]:
+    """Names with every site before its parents."""
+    try:
+        return list(TopologicalSorter(parents).static_order())[::-1]
+    except CycleError as cycle:
+        loop = " supplies ".join(cycle.args[1])
+        raise NetworkError(f"The parents form a cycle: {loop}.") from None
+
+
+def bottom_up(snapshot: Snapshot) -> list[Site]:
+    parents = {name: all_parents(site) for name, site in snapshot.site.items()}
+    return [snapshot.site[name] for name in order_bottom_up(parents)]
+
+
+def check_network(snapshot: Snapshot) -> None:
+    """Raise `NetworkError` for what no method could forecast."""
+    if not snapshot.sites:
+        raise NetworkError("There are no substations to forecast. Import some first.")
+
+    def check_known(name: str, role: str) -> None:
+        if name not in snapshot.site:
+            hint = did_you_mean(name, snapshot.site)
+            raise NetworkError(f"{role} '{name}', which is not in the register.{hint}")
+
+    for site in snapshot.sites:
+        for parent in all_parents(site):
+            check_known(parent, f"{site.name} is supplied by")
+    bottom_up(snapshot)
+    for step in snapshot.step_changes:
+        what = f"The {step.kind} of {step.date}"
+        check_known(step.substation, f"{what} goes to")
+        if step.kind is StepKind.TRANSFER:
+            check_known(step.from_substation, f"{what} comes from")
+            if step.from_substation == step.substation:
+                raise NetworkError(f"{what} goes from {step.substation} to itself.")

@@ -1,0 +1,57 @@
+"""Small types that every part of the package shares."""
+
+from enum import StrEnum
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import BaseModel, ConfigDict
+
+Floats = NDArray[np.floating[Any]]
+Mask = NDArray[np.bool_]
+
+POE_LEVELS = (10, 50, 90)
+HORIZON_YEARS = 25
+
+
+class Frozen(BaseModel):
+    """An immutable value that validates itself and goes to JSON and back."""
+
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False, use_attribute_docstrings=True)
+
+
+class Season(StrEnum):
+    SUMMER = "summer"
+    WINTER = "winter"
+
+
+class Severity(StrEnum):
+    NOTE = "note"  # says what was assumed
+    WARNING = "warning"  # worth a look before the number is relied on
+    ERROR = "error"  # the number is missing, or an input was not applied as given
+
+
+class Flag(Frozen):
+    """Something a reader of the result should know. Programs match on `code`."""
+
+    code: str
+    message: str
+    severity: Severity = Severity.WARNING
+
+
+def note(code: str, message: str) -> Flag:
+    return Flag(code=code, message=message, severity=Severity.NOTE)
+
+
+def warning(code: str, message: str) -> Flag:
+    return Flag(code=code, message=message, severity=Severity.WARNING)
+
+
+def error(code: str, message: str) -> Flag:
+    return Flag(code=code, message=message, severity=Severity.ERROR)
+
+
+def name_key(name: str) -> str:
+    """What makes two names the same: 'GoldCreek' is 'gold creek ', station 66037 is 066037."""
+    key = "".join(name.split()).casefold()
+    return key.lstrip("0") or "0" if key.isdecimal() else key
