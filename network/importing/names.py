@@ -1,0 +1,50 @@
+"""Finding sites, stations and meters by the names that files give them."""
+
+from typing import TypeVar, cast
+
+from django.core.exceptions import ValidationError
+
+from forecasting.errors import did_you_mean
+from forecasting.values import name_key
+from network.importing.summary import ImportSummary
+from network.models.base import Named
+
+Thing = TypeVar("Thing", bound=Named)
+
+
+class Names:
+    def __init__(self, summary: ImportSummary) -> None:
+        self._summary = summary
+        self._known: dict[type[Named], dict[str, Named]] = {}
+
+    def _of(self, model: type[Named]) -> dict[str, Named]:
+        if model not in self._known:
+            self._known[model] = {thing.key: thing for thing in model._default_manager.all()}
+        return self._known[model]
+
+    def remember(self, thing: Named) -> None:
+        self._of(type(thing))[thing.key] = thing
+
+    def find(self, model: type[Thing], name: str) -> Thing | None:
+        return cast(Thing | None, self._of(model).get(name_key(name)))
+
+    def hint(self, model: type[Named], name: str) -> str:
+        return did_you_mean(name, (thing.name for thing in self._of(model).values()))
+
+    def get(self, model: type[Thing], name: str) -> Thing:
+        if thing := self.find(model, name):
+            return thing
+        raise ValidationError(
+            f"There is no {model._meta.verbose_name} '{name}'.{self.hint(model, name)}"
+        )
+
+    def get_or_create(self, model: type[Thing], name: str, *, hinting: bool = False) -> Thing:
+        if thing := self.find(model, name):
+            return thing
+        thing = model(name=name)
+        thing.clean_fields()
+        hint = self.hint(model, name) if hinting else ""
+        thing.save()
+        self.remember(thing)
+        self._summary.note(f"Created the {model._meta.verbose_name} '{thing.name}'.{hint}")
+        return thing

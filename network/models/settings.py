@@ -1,0 +1,24 @@
+"""Settings that differ from their defaults."""
+
+from django.db import models
+
+from forecasting.settings import Settings, settings_from_text
+from network.models.base import Record
+
+
+class Setting(Record):
+    """Settings depend on one another, so `current_settings` checks them as a whole."""
+
+    name = models.CharField("setting", max_length=100, unique=True)
+    value = models.CharField(max_length=2000, blank=True)
+
+    class Meta:
+        ordering = ["name"]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+def current_settings() -> Settings:
+    """Raises `SettingError` if the stored settings do not make a valid whole."""
+    return settings_from_text(dict(Setting.objects.values_list("name", "value")))

@@ -1,0 +1,130 @@
+"""From the database to the snapshot of all that a run reads."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import timedelta
+from typing import Any
+
+from django.db import connection, models, transaction
+from django.db.models import Max
+
+from forecasting.errors import NetworkError
+from forecasting.seasons import data_cutoff
+from forecasting.series import Channel
+from forecasting.snapshot import Snapshot
+from forecasting.store import BlockRef, Readings
+from forecasting.values import Season, name_key
+from network import models as m
+from network.models.settings import current_settings
+
+Row = dict[str, Any]
+
+# A summer whose readings stop this close to its end is complete enough to forecast from.
+SUMMER_END_GRACE = timedelta(14)
+
+_SITE_PARTS: dict[str, type[models.Model]] = {
+    "seasonal_peaks": m.SeasonalPeak,
+    "supplied_forecast": m.CustomerForecast,
+    "capacitors": m.Capacitor,
+    "transformers": m.Transformer,
+    "rating_changes": m.RatingChange,
+    "parent_changes": m.ParentChange,
+    "day_overrides": m.DayOverride,
+    "overrides": m.Override,
+    "meters": m.MeterTerm,
+}
+
+
+def latest_complete_year() -> int:
+    """The last year whose summer the readings or the entered peaks reach the end of."""
+    years = list(m.SeasonalPeak.objects.filter(season=Season.SUMMER).values_list("year", flat=True))
+    if last_day := m.ReadingBlock.objects.filter(station=None).aggregate(day=Max("last_day"))[
+        "day"
+    ]:
+        summer_end = data_cutoff(last_day.year, current_settings().calendar)
+        years.append(last_day.year - (last_day + SUMMER_END_GRACE < summer_end))
+    if not years:
+        raise NetworkError(
+            "There is no demand to forecast from. Import readings or seasonal peaks first."
+        )
+    return max(years)
+
+
+def rows_of(model: type[models.Model], **filters: Any) -> list[Row]:
+    """Records as the snapshot wants them: names for links, and no blanks."""
+    columns = {
+        f.name: f"{f.name}__name" if f.is_relation else f.name for f in model._meta.concrete_fields
+    }
+    # By id, not by name: the databases sort text differently, and sums depend on their order.
+    found = model._default_manager.filter(**filters).order_by("pk").values_list(*columns.values())
+    return [
+        {k: v for k, v in zip(columns, row, strict=True) if v not in (None, "")} for row in found
+    ]
+
+
+def readings_by_owner(forecast_year: int) -> dict[tuple[str, str], Readings]:
+    """The blocks up to that year, by (`substation`, `meter` or `station`) and name."""
+    found: dict[tuple[str, str], Readings] = defaultdict(dict)
+    for row in sorted(
+        rows_of(m.ReadingBlock, year__lte=forecast_year), key=lambda r: (r["channel"], r["year"])
+    ):
+        owner = next((field, row[field]) for field in m.readings.OWNER_FIELDS if field in row)
+        channel = Channel(row["channel"])
+        found[owner][channel] = (*found[owner].get(channel, ()), BlockRef.model_validate(row))
+    return found
+
+
+@contextmanager
+def one_moment() -> Iterator[None]:
+    """Reads inside see the database as it stood at one instant, whatever is edited meanwhile."""
+    outermost = not connection.in_atomic_block
+    with transaction.atomic():
+        if outermost and connection.vendor == "postgresql":
+            with connection.cursor() as cursor:
+                cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
+        yield
+
+
+def take_snapshot(forecast_year: int, method: str) -> Snapshot:
+    with one_moment():
+        readings = readings_by_owner(forecast_year)
+        sites = _sites(readings)
+        areas = {name_key(site.get("area", "")): site.get("area", "") for site in sites}
+        return Snapshot.model_validate(
+            {
+                "forecast_year": forecast_year,
+                "settings": current_settings(),
+                "sites": sites,
+                "stations": [
+                    row | {"readings": readings["station", row["name"]]}
+                    for row in rows_of(m.Station)
+                ],
+                "area_readings": {
+                    areas.get(row["key"], row["name"]): readings["meter", row["meter"]]
+                    for row in rows_of(m.Area)
+                },
+                "step_changes": rows_of(m.StepChange),
+                "regional_rates": rows_of(m.RegionalRate),
+                "region_bases": rows_of(m.RegionBase),
+                "region_drivers": rows_of(m.RegionDrivers),
+                "decisions": rows_of(m.GrowthDecision, forecast_year=forecast_year, method=method),
+            }
+        )
+
+
+def _sites(readings: dict[tuple[str, str], Readings]) -> list[Row]:
+    sites = {row["name"]: row for row in rows_of(m.Substation)}
+    for field, model in _SITE_PARTS.items():
+        for row in rows_of(model):
+            if "meter" in row:
+                row["readings"] = readings["meter", row["meter"]]
+            sites[row["substation"]].setdefault(field, []).append(row)
+    spellings: dict[tuple[str, str], str] = {}
+    for name, site in sites.items():
+        if "meters" not in site and readings["substation", name]:
+            site["meters"] = [{"meter": name, "readings": readings["substation", name]}]
+        # These are free text, and 'Lower hunter' must not become a place of its own.
+        for field in {"region", "area", "group"} & set(site):
+            site[field] = spellings.setdefault((field, name_key(site[field])), site[field])
+    return list(sites.values())
