@@ -1,0 +1,1 @@
+"""Work over time: jobs, and the runs that they produce."""

@@ -1,0 +1,174 @@
+"""Creating, doing and cancelling jobs. Any number of workers may call `advance` on one at once."""
+
+import logging
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from datetime import datetime, timedelta
+from functools import partial
+from typing import Any
+
+from django.conf import settings
+from django.contrib.auth.models import User
+from django.db import DatabaseError, InterfaceError, OperationalError, connection, transaction
+from django.db.models import Q, QuerySet
+from django.utils import timezone
+
+from forecasting.errors import ZonecastError
+from tasks.kinds import get_kind
+from tasks.models import Job, JobPart
+
+MAX_ATTEMPTS = 3
+
+logger = logging.getLogger(__name__)
+
+
+class LeaseLostError(Exception):
+    """The job was cancelled, or another worker has taken this part over."""
+
+
+def create_job(kind: str, user: User | None = None, **arguments: Any) -> Job:
+    with transaction.atomic():
+        job = Job.objects.create(
+            kind=kind, arguments=arguments, created_by=user, message="Waiting for a worker"
+        )
+        job.parts.create(stage=JobPart.Stage.PLAN)
+    return job
+
+
+def cancel_job(job: Job) -> None:
+    """Does nothing to a job that has already finished."""
+    with transaction.atomic():
+        if locked := _lock_unfinished(job.pk):
+            _end(locked, Job.Status.CANCELLED, "Cancelled")
+
+
+def free_parts(job: Job) -> QuerySet[JobPart]:
+    """The parts of the job's current stage that nobody holds."""
+    undone = job.parts.filter(done=False)
+    stage = undone.order_by("stage").values("stage")[:1]
+    return undone.filter(Q(leased_until=None) | Q(leased_until__lt=timezone.now()), stage=stage)
+
+
+def advance(
+    job_id: int,
+    wake: Callable[[int], None] = lambda parts: None,
+    report: Callable[[], None] = lambda: None,
+) -> None:
+    """Do free parts until there are none. `wake` is told how many can be done side by side."""
+    while part := _claim(job_id):
+        try:
+            with _heartbeat(part):
+                planned = _do(part)
+        except LeaseLostError:
+            return
+        except (OperationalError, InterfaceError):
+            raise  # the database may come back, and the lease will then free the part
+        except ZonecastError as failure:
+            _fail(part, str(failure))
+        except Exception as failure:
+            logger.exception("%s failed at %s", part.job, part)
+            _fail(part, f"An unexpected error stopped it at {part}: {failure!r}")
+        else:
+            if planned > 1:
+                wake(planned)
+            report()
+
+
+def _lease_end() -> datetime:
+    return timezone.now() + timedelta(seconds=settings.JOB_LEASE_SECONDS)
+
+
+def _lock_unfinished(job_id: int) -> Job | None:
+    """Every change to a job or its parts is made under this lock."""
+    return Job.objects.select_for_update().filter(pk=job_id, status__in=Job.UNFINISHED).first()
+
+
+def _held(part: JobPart) -> QuerySet[JobPart]:
+    return JobPart.objects.filter(pk=part.pk, attempts=part.attempts, done=False)
+
+
+def _claim(job_id: int) -> JobPart | None:
+    with transaction.atomic():
+        job = _lock_unfinished(job_id)
+        if not job or not (part := free_parts(job).order_by("pk").first()):
+            return None
+        if part.attempts >= MAX_ATTEMPTS:
+            _end(job, Job.Status.FAILED, f"A worker stopped {part.attempts} times at {part}.")
+            return None
+        if part.attempts:
+            job.log(f"A worker stopped at {part}; trying again.")
+        part.attempts, part.leased_until = part.attempts + 1, _lease_end()
+        part.save()
+        doing = ("Planning", f"Working on {part}", get_kind(job.kind).finishing)
+        job.status, job.message = Job.Status.RUNNING, doing[part.stage]
+        job.started = job.started or timezone.now()
+        job.save()
+        return part
+
+
+def _do(part: JobPart) -> int:
+    """Returns how many parts it planned."""
+    job, kind = part.job, get_kind(part.job.kind)
+    if part.stage == JobPart.Stage.FINISH:
+        kind.finish(job, partial(_completing, part))
+        return 0
+    names: Sequence[str] = ()
+    if part.stage == JobPart.Stage.PLAN:
+        names = kind.plan(job)
+    else:
+        kind.work(job, part.name)
+    with _completing(part):
+        if part.stage == JobPart.Stage.PLAN:
+            parts = [JobPart(job=job, stage=JobPart.Stage.WORK, name=name) for name in names]
+            JobPart.objects.bulk_create([*parts, JobPart(job=job, stage=JobPart.Stage.FINISH)])
+    return len(names)
+
+
+@contextmanager
+def _completing(part: JobPart) -> Iterator[None]:
+    """What is written inside is stored together with the part's completion, or not at all."""
+    with transaction.atomic():
+        job = _lock_unfinished(part.job_id)
+        if not job or not _held(part).update(done=True):
+            raise LeaseLostError
+        yield
+        job.parts_done += 1
+        if part.stage == JobPart.Stage.PLAN:
+            job.parts_total = job.parts.count()
+        job.save()
+        if part.stage == JobPart.Stage.FINISH:
+            _end(job, Job.Status.DONE, "Done")
+
+
+def _fail(part: JobPart, message: str) -> None:
+    with transaction.atomic():
+        if (job := _lock_unfinished(part.job_id)) and _held(part).exists():
+            _end(job, Job.Status.FAILED, message)
+
+
+def _end(job: Job, status: Job.Status, message: str) -> None:
+    job.status, job.message, job.finished = status, message, timezone.now()
+    job.save()
+    job.log(message)
+    job.parts.all().delete()
+
+
+@contextmanager
+def _heartbeat(part: JobPart) -> Iterator[None]:
+    """Renew the lease for as long as this process is alive and working."""
+    stop = threading.Event()
+
+    def renew() -> None:
+        while not stop.wait(settings.JOB_LEASE_SECONDS / 4):
+            with suppress(DatabaseError, InterfaceError):
+                _held(part).update(leased_until=_lease_end())
+            connection.close()
+
+    thread = threading.Thread(target=renew, daemon=True)
+    thread.start()
+    try:
+        yield
+    finally:
+        stop.set()
+        thread.join()

@@ -1,0 +1,61 @@
+"""Doing a job on this machine's cores, with no broker or worker."""
+
+import multiprocessing
+import os
+import time
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+import django
+from django.db import connections
+
+from forecasting.errors import ZonecastError
+
+# A spawned process imports this module before Django is set up, so models are imported late.
+if TYPE_CHECKING:
+    from tasks.models import Job
+
+
+def local_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def run_here(job: "Job", workers: int, report: Callable[["Job"], None] = lambda job: None) -> None:
+    """Return when the job is done; raise `ZonecastError` with its message if it is not."""
+    from tasks.jobs import advance, cancel_job
+
+    processes: list[multiprocessing.Process] = []
+
+    def start_processes(parts: int) -> None:
+        connections.close_all()  # a forked process must not share a connection
+        for _ in range(min(parts, workers) - 1):
+            processes.append(
+                multiprocessing.Process(target=_help_with, args=(job.pk,), daemon=True)
+            )
+            processes[-1].start()
+
+    def refresh() -> None:
+        job.refresh_from_db()
+        report(job)
+
+    try:
+        while not job.is_finished:
+            advance(job.pk, start_processes, refresh)
+            time.sleep(0.05)
+            refresh()
+    except KeyboardInterrupt:
+        cancel_job(job)
+        raise
+    finally:
+        for process in processes:
+            process.terminate()
+            process.join()
+    if job.status != job.Status.DONE:
+        raise ZonecastError(job.message)
+
+
+def _help_with(job_id: int) -> None:
+    django.setup()
+    from tasks.jobs import advance
+
+    advance(job_id)

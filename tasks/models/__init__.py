@@ -1,0 +1,2 @@
+from tasks.models.jobs import Job, JobLogLine, JobPart
+from tasks.models.runs import Run, SiteResult

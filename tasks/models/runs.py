@@ -1,0 +1,92 @@
+"""A run is a record: its snapshot, seed, code version and results. It links to no live input."""
+
+from functools import lru_cache
+
+from django.db import models
+
+from forecasting.results import ForecastResult, SiteForecast
+from forecasting.snapshot import Snapshot
+from forecasting.store import get_value
+from network.models.base import NAME_LENGTH
+from network.store import DatabaseStore
+from tasks.models.jobs import Job
+
+
+@lru_cache(maxsize=4)
+def _stored_snapshot(key: str) -> Snapshot:
+    return get_value(DatabaseStore(), key, Snapshot)
+
+
+class RunQuerySet(models.QuerySet["Run"]):
+    def finished(self) -> "RunQuerySet":
+        return self.filter(job__status=Job.Status.DONE).select_related("job")
+
+
+class Run(models.Model):
+    class Status(models.TextChoices):
+        DRAFT = "draft"
+        REVIEW = "review", "In review"
+        APPROVED = "approved"
+        SUPERSEDED = "superseded"
+
+    job = models.OneToOneField(Job, models.PROTECT, related_name="run")
+    method = models.CharField(max_length=30)
+    forecast_year = models.PositiveSmallIntegerField()
+    seed = models.PositiveIntegerField()
+    snapshot_key = models.CharField(max_length=64, help_text="Equal keys mean equal inputs.")
+    code_version = models.CharField(max_length=40, blank=True)
+    status = models.CharField(max_length=10, choices=Status, default=Status.DRAFT)
+    overview_json = models.TextField(blank=True, help_text="The result without its sites.")
+
+    objects = RunQuerySet.as_manager()
+
+    class Meta:
+        ordering = ["-pk"]
+
+    def __str__(self) -> str:
+        return f"Run {self.pk}"
+
+    def snapshot(self) -> Snapshot:
+        return _stored_snapshot(self.snapshot_key)
+
+    def overview(self) -> ForecastResult:
+        """Totals, flags and diagnostics, with no sites."""
+        return ForecastResult.model_validate_json(self.overview_json)
+
+    def result(self) -> ForecastResult:
+        sites = tuple(site.forecast() for site in self.sites.order_by("pk"))
+        return self.overview().model_copy(update={"sites": sites})
+
+
+class SiteResult(models.Model):
+    """One site and season. The columns repeat what lists sort and filter by."""
+
+    run = models.ForeignKey(Run, models.CASCADE, related_name="sites")
+    substation = models.CharField(max_length=NAME_LENGTH)
+    season = models.CharField(max_length=6)
+    kind = models.CharField(max_length=20)
+    region = models.CharField(max_length=NAME_LENGTH, blank=True)
+    area = models.CharField(max_length=NAME_LENGTH, blank=True)
+    actual_mva = models.FloatField(null=True)
+    next_mva = models.FloatField(null=True, help_text="POE50 in the first forecast year.")
+    firm_mva = models.FloatField(null=True)
+    utilisation_percent = models.FloatField(null=True)
+    growth_percent = models.FloatField(null=True)
+    first_year_over_firm = models.PositiveSmallIntegerField(null=True)
+    first_year_over_firm_poe10 = models.PositiveSmallIntegerField(null=True)
+    warnings = models.JSONField(default=list, help_text="Its flags that are more than notes.")
+    warning_count = models.PositiveSmallIntegerField(default=0)
+    forecast_json = models.TextField()
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(
+                fields=["run", "substation", "season"], name="one_result_a_season"
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.substation}, {self.season}"
+
+    def forecast(self) -> SiteForecast:
+        return SiteForecast.model_validate_json(self.forecast_json)

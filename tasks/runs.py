@@ -1,0 +1,62 @@
+"""Starting a run, and finding one."""
+
+from django.contrib.auth.models import User
+from django.db import transaction
+
+from forecasting.errors import ZonecastError
+from forecasting.methods import DEFAULT_METHOD, get_method
+from forecasting.pipeline import DEFAULT_SEED
+from forecasting.snapshot import Snapshot
+from forecasting.store import content_key, put_value
+from forecasting.topology import check_network
+from network.models.base import FIRST_YEAR, LAST_YEAR
+from network.snapshots import latest_complete_year, take_snapshot
+from network.store import DatabaseStore
+from tasks.jobs import create_job
+from tasks.models import Run
+
+MAX_SEED = 2**31 - 1
+
+
+def snapshot_key(snapshot: Snapshot) -> str:
+    return content_key("snapshot", snapshot.model_dump_json())
+
+
+def create_run(
+    forecast_year: int | None = None,
+    method: str = DEFAULT_METHOD,
+    seed: int = DEFAULT_SEED,
+    user: User | None = None,
+) -> Run:
+    """Snapshot the inputs as they stand, and make the job. `wake_workers` or `run_here` does it."""
+    get_method(method)
+    if not 0 <= seed <= MAX_SEED:
+        raise ZonecastError(f"The seed must be from 0 to {MAX_SEED}.")
+    latest = latest_complete_year()
+    year = latest if forecast_year is None else forecast_year
+    if not FIRST_YEAR <= year <= min(latest + 1, LAST_YEAR):
+        raise ZonecastError(
+            f"There is no data for a {year} forecast: the latest complete year is {latest}."
+        )
+    snapshot = take_snapshot(year, method)
+    check_network(snapshot)
+    key = snapshot_key(snapshot)
+    with transaction.atomic():
+        put_value(DatabaseStore(), key, snapshot)
+        job = create_job("forecast", user)
+        return Run.objects.create(
+            job=job, method=method, forecast_year=year, seed=seed, snapshot_key=key
+        )
+
+
+def finished_run(run_id: int | None = None) -> Run:
+    """That run or, by default, the latest that finished."""
+    if run_id is None:
+        if run := Run.objects.finished().first():
+            return run
+        raise ZonecastError("There is no finished run yet. Run a forecast first.")
+    if not (run := Run.objects.filter(pk=run_id).select_related("job").first()):
+        raise ZonecastError(f"There is no run {run_id}.")
+    if run.job.status != run.job.Status.DONE:
+        raise ZonecastError(f"{run} has no results: it is {run.job.status}.")
+    return run
