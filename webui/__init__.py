@@ -1,0 +1,1 @@
+"""What people and programs touch: pages, charts, reports and the command line."""

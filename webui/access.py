@@ -1,0 +1,50 @@
+"""Roles. Everyone who is signed in may read; a view that changes something names who may."""
+
+from collections.abc import Callable
+from enum import StrEnum
+from functools import wraps
+from typing import Any
+
+from django.contrib.auth.models import AnonymousUser, Group, User
+from django.core.exceptions import PermissionDenied
+from django.http import HttpRequest
+from django.http.response import HttpResponseBase
+
+View = Callable[..., HttpResponseBase]
+
+
+class Role(StrEnum):
+    PLANNER = "planner"
+    PANEL = "panel"
+    MANAGER = "manager"
+    ADMINISTRATOR = "administrator"
+
+
+def roles_of(user: User | AnonymousUser) -> frozenset[Role]:
+    if not hasattr(user, "_roles"):
+        names = set(user.groups.values_list("name", flat=True))
+        user._roles = frozenset(role for role in Role if role in names or user.is_superuser)  # type: ignore[union-attr]
+    return user._roles  # type: ignore[union-attr]
+
+
+def set_roles(user: User, roles: list[Role]) -> None:
+    user.groups.set([Group.objects.get_or_create(name=role.value)[0] for role in roles])
+
+
+def signed_in_user(request: HttpRequest) -> User:
+    assert isinstance(request.user, User), "LoginRequiredMiddleware lets nobody else in"
+    return request.user
+
+
+def allowed(*roles: Role) -> Callable[[View], View]:
+    def guard(view: View) -> View:
+        @wraps(view)
+        def guarded(request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
+            if roles_of(request.user).isdisjoint(roles):
+                raise PermissionDenied(f"This needs the {' or '.join(roles)} role.")
+            return view(request, *args, **kwargs)
+
+        guarded.allowed_roles = frozenset(roles)  # type: ignore[attr-defined]
+        return guarded
+
+    return guard

@@ -1,0 +1,39 @@
+"""The `zonecast` command."""
+
+import os
+import sys
+from importlib import import_module
+
+from webui.discovery import modules_of
+from webui.home import home_folder
+from webui.management import commands
+
+
+def main() -> None:
+    # Sites are spread over processes; threads inside each would only fight for the same cores.
+    for library in ("OPENBLAS", "OMP", "MKL"):
+        os.environ.setdefault(f"{library}_NUM_THREADS", "1")
+    os.environ["DJANGO_SETTINGS_MODULE"] = "webui.settings"
+    arguments = sys.argv[1:]
+    if arguments[:1] == ["test"]:
+        import_module("webui.testing").run_tests(arguments[1:])
+    if arguments[:1] == ["demo"]:
+        # Before the settings load: the demo must never touch a real network's data.
+        os.environ.update(ZONECAST_HOME=str(home_folder() / "demo"), DATABASE_URL="", REDIS_URL="")
+
+    import django
+    from django.core.management import execute_from_command_line
+
+    if arguments in (["--version"], ["version"]):
+        print(f"Zonecast {import_module('forecasting').__version__}")
+    elif arguments in ([], ["help"], ["--help"], ["-h"]):
+        django.setup()
+        print("Usage: zonecast COMMAND [--help]\n")
+        for module in modules_of(commands):
+            print(f"  {module.__name__.rpartition('.')[2]:10}{module.Command.help}")
+        print(f"  {'test':10}Run the tests (in a checkout).")
+    else:
+        try:
+            execute_from_command_line(["zonecast", *arguments])
+        except KeyboardInterrupt:
+            sys.exit(130)

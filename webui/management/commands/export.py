@@ -1,0 +1,28 @@
+from argparse import ArgumentParser
+from pathlib import Path
+from typing import Any
+
+from forecasting.errors import ZonecastError
+from tasks.runs import finished_run
+from webui.management.base import ZonecastCommand
+from webui.reports import REPORTS, render_report
+
+
+class Command(ZonecastCommand):
+    help = "Write one of a run's reports as CSV, XLSX or PDF."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("report", choices=list(REPORTS))
+        parser.add_argument("--run", type=int, metavar="ID", help="default: the latest")
+        parser.add_argument(
+            "--out", type=Path, required=True, metavar="FILE", help="its extension picks the format"
+        )
+
+    def run(self, **options: Any) -> None:
+        run, out = finished_run(options["run"]), options["out"]
+        content = render_report(options["report"], run, out.suffix.lower().removeprefix("."))
+        try:
+            out.write_bytes(content)
+        except OSError as failure:
+            raise ZonecastError(f"{out} cannot be written: {failure.strerror}.") from None
+        self.stdout.write(f"Wrote {out} from run {run.pk}.")

@@ -1,0 +1,37 @@
+from argparse import ArgumentParser
+from typing import Any
+
+from forecasting.methods import DEFAULT_METHOD, method_names
+from forecasting.pipeline import DEFAULT_SEED
+from tasks.local import local_cores, run_here
+from tasks.runs import create_run
+from webui.management.base import ZonecastCommand, count
+
+
+class Command(ZonecastCommand):
+    help = "Forecast every site, on this machine's cores."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("--year", type=int, help="default: the latest complete year")
+        parser.add_argument("--method", default=DEFAULT_METHOD, choices=method_names())
+        parser.add_argument("--seed", type=int, default=DEFAULT_SEED)
+        parser.add_argument(
+            "--workers", type=count, default=local_cores(), help="default: one a core"
+        )
+
+    def run(self, **options: Any) -> None:
+        run = create_run(options["year"], options["method"], options["seed"])
+        run_here(run.job, options["workers"], self.job_progress)
+        run.refresh_from_db()
+        for flag in run.overview().flags:
+            self.stdout.write(flag.message)
+        sites = list(run.sites.defer("forecast_json").order_by("substation", "season"))
+        for site in sites:
+            for warning in site.warnings:
+                self.stdout.write(f"{site} ({warning['severity']}): {warning['message']}")
+        names = {site.substation for site in sites}
+        done = {site.substation for site in sites if site.next_mva is not None}
+        self.stdout.write(
+            f"{run}: the {run.forecast_year} forecast by {run.method}, for {len(done)} of "
+            f"{len(names)} sites."
+        )

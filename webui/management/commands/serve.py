@@ -1,0 +1,44 @@
+import sys
+from argparse import ArgumentParser
+from typing import Any
+
+from django.contrib.auth.models import User
+from django.core.management import call_command
+
+from tasks.local import local_cores
+from webui.access import Role
+from webui.management.base import ZonecastCommand
+from webui.serving import serve
+
+
+class Command(ZonecastCommand):
+    help = "Start the web server and its workers."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("--port", type=int, default=8000, help="0 picks a free one")
+        parser.add_argument("--host", default="127.0.0.1", help="default: this machine only")
+        parser.add_argument(
+            "--workers", type=int, default=min(local_cores(), 4), help="0 if they run elsewhere"
+        )
+
+    def run(self, **options: Any) -> None:
+        self.prepare(**options)
+        serve(options["host"], options["port"], options["workers"], self.announce)
+
+    def prepare(self, **options: Any) -> None:
+        if User.objects.exists():
+            return
+        asking = "Nobody can sign in yet. Name the first administrator (blank to skip): "
+        if sys.stdin and sys.stdin.isatty() and (name := input(asking).strip()):
+            call_command(
+                "user", name, *(f"--role={role}" for role in (Role.ADMINISTRATOR, Role.PLANNER))
+            )
+        else:
+            self.stdout.write(
+                "Nobody can sign in yet. Run: zonecast user NAME --role administrator "
+                "--role planner"
+            )
+
+    def announce(self, address: str) -> None:
+        self.stdout.write(f"Zonecast is at {address} (Ctrl+C stops it)")
+        self.stdout.flush()

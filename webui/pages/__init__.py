@@ -1,0 +1,1 @@
+"""The pages, by topic. Each module or package here defines `urlpatterns`."""

@@ -1,0 +1,65 @@
+"""A run's reports. Each is built once as plain tables, then written as CSV, XLSX or PDF."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from forecasting.errors import ZonecastError
+from tasks.models import Run
+from webui.reports import (
+    constraints,
+    data,
+    substations,
+    summary,
+    system,
+    transformers,
+    transmission,
+)
+from webui.reports.as_csv import write_csv
+from webui.reports.as_pdf import write_pdf
+from webui.reports.as_xlsx import write_xlsx
+from webui.reports.document import Report, Source
+
+REPORTS: dict[str, Report] = {
+    report.name: report
+    for report in (
+        summary.SUMMARY,
+        substations.SUBSTATIONS,
+        constraints.CONSTRAINTS,
+        system.SYSTEM,
+        transmission.TRANSMISSION,
+        transmission.LOADFLOW,
+        transformers.TRANSFORMERS,
+        data.FORECAST,
+        data.HISTORY,
+        data.CLEANSING,
+    )
+}
+
+
+@dataclass(frozen=True)
+class Format:
+    content_type: str
+    write: Callable[[Report, Source], bytes]
+
+
+FORMATS = {
+    "xlsx": Format("application/vnd.openxmlformats-officedocument.spreadsheetml.sheet", write_xlsx),
+    "pdf": Format("application/pdf", write_pdf),
+    "csv": Format(
+        "text/csv; charset=utf-8", lambda report, source: write_csv(report.table(source))
+    ),
+}
+
+
+def render_report(name: str, run: Run, extension: str) -> bytes:
+    report = REPORTS[name]
+    if extension not in report.extensions:
+        raise ZonecastError(
+            f"The {name} report's file must end in .{' or .'.join(report.extensions)}."
+        )
+    return FORMATS[extension].write(report, Source(run))
+
+
+def file_name(name: str, run: Run, extension: str) -> str:
+    state = "DRAFT" if run.status in (Run.Status.DRAFT, Run.Status.REVIEW) else run.status
+    return f"zonecast-{run.forecast_year}-{name}-run{run.pk}-{state}.{extension}"

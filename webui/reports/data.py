@@ -1,0 +1,88 @@
+"""A run's numbers as plain tables, for programs and for checking."""
+
+from collections.abc import Iterator, Sequence
+
+from forecasting.cleansing.status import DayStatus, Repair
+from forecasting.sites.record import get_detail
+from forecasting.values import POE_LEVELS, Season
+from network.store import DatabaseStore
+from webui.reports.document import Cell, Report, Source, Table, warnings_of
+
+
+def _forecast(source: Source) -> Table:
+    header = (
+        "substation season year poe growth_percent mw uncompensated_mvar mvar mva firm_mva flags"
+    )
+    return Table(
+        header.split(),
+        (
+            (
+                *(site.name, f.season, year, poe, f.growth_percent[n]),
+                *(d.mw[n], d.uncompensated_mvar[n], d.mvar[n], d.mva[n], f.firm_mva[n], flags),
+            )
+            for site, f in source.sites()
+            for flags in [warnings_of(f)]
+            for poe, d in f.demand.items()
+            for n, year in enumerate(f.years)
+        ),
+    )
+
+
+def _history(source: Source) -> Table:
+    header = (
+        "substation season year raw_mw actual_mw peak_time poe10_mw poe50_mw poe90_mw "
+        "adjusted_mva source"
+    )
+    return Table(
+        header.split(),
+        (
+            (
+                *(site.name, f.season, past.year, past.raw_mw, past.actual_mw),
+                f"{past.peak_time:%Y-%m-%d %H:%M}" if past.peak_time else None,
+                *(past.poe_mw.get(poe) for poe in POE_LEVELS),
+                past.adjusted_mva,
+                "too little data" if past.actual_mw is None else past.source,
+            )
+            for site, f in source.sites()
+            for past in f.history
+        ),
+    )
+
+
+def _cleansing(source: Source) -> Table:
+    def rows() -> Iterator[Sequence[Cell]]:
+        for site, forecast in source.sites(Season.SUMMER):
+            if not forecast.detail_key:
+                continue
+            days = get_detail(DatabaseStore(), forecast.detail_key).days
+            touched = days[(days["status"] > DayStatus.MISSING) | (days["repair"] > Repair.GAP)]
+            for day, raw_mw, peak_mw, status, repair in touched[
+                ["raw_mw", "peak_mw", "status", "repair"]
+            ].itertuples():
+                left_out = status > DayStatus.MISSING
+                cause = DayStatus(status).label if left_out else Repair(repair).label
+                kept_mw = float(peak_mw) if status == DayStatus.USED else None
+                yield (
+                    site.name,
+                    f"{day:%Y-%m-%d}",
+                    "day left out" if left_out else "repaired",
+                    cause,
+                    float(raw_mw),
+                    kept_mw,
+                )
+
+    return Table(
+        ("substation", "date", "outcome", "cause", "raw_peak_mw", "cleansed_peak_mw"), rows()
+    )
+
+
+FORECAST = Report("forecast", "Forecast data", "Every site, season, year and POE level.", _forecast)
+HISTORY = Report(
+    "history", "History data", "Every past season: raw, cleansed and weather-corrected.", _history
+)
+CLEANSING = Report(
+    "cleansing",
+    "Cleansing log",
+    "Every day that was repaired or left out, to confirm or restore.",
+    _cleansing,
+)

@@ -1,0 +1,141 @@
+"""What a report is made of, whatever format it is written in."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from enum import Enum, auto
+from functools import cached_property
+from zoneinfo import ZoneInfo
+
+from forecasting.methods import get_method
+from forecasting.results import ForecastResult, SiteForecast
+from forecasting.snapshot import Site, Snapshot
+from forecasting.values import Season, Severity
+from tasks.models import Run
+
+OVER_CAPACITY_NOTE = "* marks a value above capacity."
+
+
+class Over(float):
+    """A value above capacity, which a printed report marks."""
+
+
+Cell = str | int | float | None
+
+
+def against(mva: float | None, capacity_mva: float | None) -> float | None:
+    return Over(mva) if mva is not None and capacity_mva and mva > capacity_mva else mva
+
+
+class Style(Enum):
+    PLAIN = auto()
+    STRONG = auto()
+    MUTED = auto()
+    HEADING = auto()  # one cell across the table, which starts a block that is kept on one page
+    NOTE = auto()  # one cell across the table
+
+
+@dataclass(frozen=True)
+class Column:
+    label: str
+    width: float = 7.5
+    """In characters."""
+    places: int = 1
+
+
+@dataclass(frozen=True)
+class Row:
+    cells: Sequence[Cell]
+    style: Style = Style.PLAIN
+    places: int | None = None
+    """Decimal places for the whole row, in place of the columns' own."""
+
+
+@dataclass(frozen=True)
+class Sheet:
+    name: str
+    subtitle: str
+    columns: Sequence[Column]
+    rows: Sequence[Row]
+    frozen_columns: int = 1
+    notes: Sequence[str] = ()
+
+    @property
+    def width(self) -> float:
+        return sum(column.width for column in self.columns)
+
+
+@dataclass(frozen=True)
+class Table:
+    """A report for programs: one header row, and a value to a cell."""
+
+    header: Sequence[str]
+    rows: Iterable[Sequence[Cell]]
+
+
+@dataclass
+class Source:
+    """The run that a report describes."""
+
+    run: Run
+
+    @cached_property
+    def snapshot(self) -> Snapshot:
+        return self.run.snapshot()
+
+    @cached_property
+    def result(self) -> ForecastResult:
+        return self.run.result()
+
+    def sites(self, season: Season | None = None) -> Iterator[tuple[Site, SiteForecast]]:
+        """By season, area and name."""
+        pairs = [
+            (self.snapshot.site[f.substation], f)
+            for f in self.result.sites
+            if season in (None, f.season)
+        ]
+        return iter(
+            sorted(pairs, key=lambda p: (p[1].season, p[0].area.casefold(), p[0].name.casefold()))
+        )
+
+    @property
+    def provenance(self) -> str:
+        run, settings = self.run, self.snapshot.settings
+        made = run.job.created.astimezone(ZoneInfo(settings.calendar.time_zone))
+        parts = [
+            settings.network.name,
+            f"{run.forecast_year} forecast",
+            f"run {run.pk} of {made:%d %b %Y %H:%M}",
+            get_method(run.method).title,
+            "MADE-UP DATA" if settings.network.made_up else "",
+        ]
+        return " · ".join(filter(None, parts))
+
+    @property
+    def approval(self) -> str:
+        return {
+            Run.Status.DRAFT: "DRAFT: not approved",
+            Run.Status.REVIEW: "DRAFT: in review, not approved",
+            Run.Status.APPROVED: "Approved",
+            Run.Status.SUPERSEDED: "SUPERSEDED: approved, then replaced by a later run",
+        }[Run.Status(self.run.status)]
+
+
+def warnings_of(forecast: SiteForecast) -> str:
+    codes = (
+        flag.code.replace("_", " ") for flag in forecast.flags if flag.severity is not Severity.NOTE
+    )
+    return ", ".join(dict.fromkeys(codes))
+
+
+@dataclass(frozen=True)
+class Report:
+    name: str
+    title: str
+    description: str
+    table: Callable[[Source], Table]
+    layout: Callable[[Source], list[Sheet]] | None = field(default=None)
+    """For print. A report with none is for programs: its workbook is its table, with no title."""
+
+    @property
+    def extensions(self) -> tuple[str, ...]:
+        return ("xlsx", "pdf", "csv") if self.layout else ("xlsx", "csv")

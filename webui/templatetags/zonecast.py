@@ -1,0 +1,70 @@
+"""Tags and filters that every template has."""
+
+from typing import Any
+from urllib.parse import urlencode
+
+from django import template
+from django.forms import BoundField, CheckboxInput, Select
+from django.urls import reverse
+
+from forecasting.methods import get_method
+from tasks.models import Run
+
+register = template.Library()
+
+
+@register.filter
+def number(value: float | str | None, places: int = 1) -> str:
+    """A dash for no value, and a true minus sign."""
+    if value is None or isinstance(value, str):
+        return "–"
+    return f"{round(value, places) + 0:,.{places}f}".replace("-", "−")
+
+
+@register.filter
+def signed(value: float | str | None, places: int = 1) -> str:
+    rising = isinstance(value, float | int) and round(value, places) > 0
+    return "+" * rising + number(value, places)
+
+
+@register.filter
+def item(mapping: Any, key: Any) -> Any:
+    return mapping.get(key) if mapping else None
+
+
+@register.filter
+def method_title(name: str) -> str:
+    return get_method(name).title
+
+
+@register.filter
+def flag_label(code: str) -> str:
+    return code.replace("_", " ")
+
+
+@register.filter
+def control(field: BoundField) -> str:
+    """The field's widget in Bootstrap's classes."""
+    widget = field.field.widget
+    if isinstance(widget, CheckboxInput):
+        classes = "form-check-input"
+    else:
+        classes = (
+            "form-select form-select-sm"
+            if isinstance(widget, Select)
+            else "form-control form-control-sm"
+        )
+    return field.as_widget(attrs={"class": classes + " is-invalid" * bool(field.errors)})
+
+
+@register.simple_tag
+def substation_url(name: str, run: Run | int | None = None, season: str = "") -> str:
+    query = {"run": run.pk if isinstance(run, Run) else run, "season": season}
+    return (
+        f"{reverse('substation', args=[name])}?{urlencode({k: v for k, v in query.items() if v})}"
+    )
+
+
+@register.inclusion_tag("parts/chart.html")
+def chart(figure: dict[str, Any], name: str, description: str) -> dict[str, Any]:
+    return {"figure": figure, "name": name, "description": description}
