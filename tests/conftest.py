@@ -1,0 +1,67 @@
+import os
+
+# Before NumPy loads: test processes already fill the cores.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+import hypothesis
+import pytest
+from django.contrib.auth.models import User
+from django.test import Client
+
+from forecasting.madeup import plan_network, write_network
+from network.importing import import_paths
+from tests.installation import Installation
+from tests.support import SMALL_NETWORK
+from webui.access import Role, set_roles
+
+hypothesis.settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, max_examples=40
+)
+hypothesis.settings.load_profile("seeded")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        uses_database = {"db", "transactional_db", "installation"} & set(item.fixturenames)
+        if uses_database or item.get_closest_marker("django_db"):
+            item.add_marker("services")
+
+
+@pytest.fixture
+def small_network(db):
+    """Five sites with seasonal peaks, imported. Its forecast takes a fraction of a second."""
+    import_paths([SMALL_NETWORK / "inputs"])
+
+
+@pytest.fixture(scope="session")
+def tiny_plan():
+    """The least made-up network that has readings, weather and a transfer."""
+    return plan_network(2, years=5, interval_minutes=60)
+
+
+@pytest.fixture(scope="session")
+def tiny_files(tiny_plan, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("tiny")
+    write_network(tiny_plan, folder)
+    return folder
+
+
+@pytest.fixture
+def client_as(db):
+    """`client_as("planner")` is a client signed in as a new user with that role."""
+
+    def signed_in(role, name=None):
+        user, _ = User.objects.get_or_create(username=name or role)
+        set_roles(user, [Role(role)])
+        client = Client()
+        client.force_login(user, "django.contrib.auth.backends.ModelBackend")
+        return client
+
+    return signed_in
+
+
+@pytest.fixture
+def installation(tmp_path):
+    with Installation(tmp_path) as installed:
+        yield installed
