@@ -6,6 +6,8 @@ from functools import cached_property
 
 from pydantic import Field
 
+from forecasting.method_inputs.regression import RegressionInputs
+from forecasting.method_inputs.sensitivity import SensitivityInputs
 from forecasting.regional_model import RegionBase, RegionDrivers
 from forecasting.seasons import data_cutoff, latest_year, step_cutoff
 from forecasting.settings import Settings
@@ -36,6 +38,16 @@ class StepKind(StrEnum):
     SPOT = "spot"
     TRANSFER = "transfer"
     GENERATOR = "generator"
+
+
+class LoadCategory(StrEnum):
+    MIXED = "mixed"  # commercial and residential
+    COMMERCIAL = "commercial"
+    DATA_CENTRE = "data_centre"
+    HV_CUSTOMER = "hv_customer"
+    INDUSTRIAL = "industrial"
+    RESIDENTIAL = "residential"
+    TRACTION = "traction"
 
 
 class DayAction(StrEnum):
@@ -205,6 +217,14 @@ class StepChange(Frozen):
     winter_actual_mva: float | None = None
     abnormal: bool = False
     reserved: bool = False
+    category: LoadCategory | None = None
+    certain: bool = False
+    feeder: str = ""
+    from_feeder: str = ""
+    probability: float | None = None
+    coincidence_factor: float | None = None
+    dwellings: int | None = None
+    project: str = ""
     committed_on: dt.date | None = None
     reconciled_on: dt.date | None = None
     reference: str = ""
@@ -263,6 +283,8 @@ class Snapshot(Frozen):
     regional_rates: tuple[RegionalRate, ...] = ()
     region_bases: tuple[RegionBase, ...] = ()
     region_drivers: tuple[RegionDrivers, ...] = ()
+    sensitivity: SensitivityInputs = Field(default_factory=SensitivityInputs)
+    regression: RegressionInputs = Field(default_factory=RegressionInputs)
     decisions: tuple[GrowthDecision, ...] = ()
 
     @cached_property

@@ -1,24 +1,20 @@
 """From the database to the snapshot of all that a run reads."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import timedelta
-from typing import Any
 
 from django.db import connection, models, transaction
 from django.db.models import Max
 
 from forecasting.errors import NetworkError
 from forecasting.seasons import data_cutoff
-from forecasting.series import Channel
 from forecasting.snapshot import Snapshot
-from forecasting.store import BlockRef, Readings
 from forecasting.values import Season, name_key
 from network import models as m
+from network.method_inputs import regression, sensitivity
 from network.models.settings import current_settings
-
-Row = dict[str, Any]
+from network.rows import OwnerReadings, Row, readings_by_owner, rows_of
 
 # A summer whose readings stop this close to its end is complete enough to forecast from.
 SUMMER_END_GRACE = timedelta(14)
@@ -49,30 +45,6 @@ def latest_complete_year() -> int:
             "There is no demand to forecast from. Import readings or seasonal peaks first."
         )
     return max(years)
-
-
-def rows_of(model: type[models.Model], **filters: Any) -> list[Row]:
-    """Records as the snapshot wants them: names for links, and no blanks."""
-    columns = {
-        f.name: f"{f.name}__name" if f.is_relation else f.name for f in model._meta.concrete_fields
-    }
-    # By id, not by name: the databases sort text differently, and sums depend on their order.
-    found = model._default_manager.filter(**filters).order_by("pk").values_list(*columns.values())
-    return [
-        {k: v for k, v in zip(columns, row, strict=True) if v not in (None, "")} for row in found
-    ]
-
-
-def readings_by_owner(forecast_year: int) -> dict[tuple[str, str], Readings]:
-    """The blocks up to that year, by (`substation`, `meter` or `station`) and name."""
-    found: dict[tuple[str, str], Readings] = defaultdict(dict)
-    for row in sorted(
-        rows_of(m.ReadingBlock, year__lte=forecast_year), key=lambda r: (r["channel"], r["year"])
-    ):
-        owner = next((field, row[field]) for field in m.readings.OWNER_FIELDS if field in row)
-        channel = Channel(row["channel"])
-        found[owner][channel] = (*found[owner].get(channel, ()), BlockRef.model_validate(row))
-    return found
 
 
 @contextmanager
@@ -108,12 +80,14 @@ def take_snapshot(forecast_year: int, method: str) -> Snapshot:
                 "regional_rates": rows_of(m.RegionalRate),
                 "region_bases": rows_of(m.RegionBase),
                 "region_drivers": rows_of(m.RegionDrivers),
+                "sensitivity": sensitivity.read(forecast_year, readings),
+                "regression": regression.read(forecast_year, readings),
                 "decisions": rows_of(m.GrowthDecision, forecast_year=forecast_year, method=method),
             }
         )
 
 
-def _sites(readings: dict[tuple[str, str], Readings]) -> list[Row]:
+def _sites(readings: OwnerReadings) -> list[Row]:
     sites = {row["name"]: row for row in rows_of(m.Substation)}
     for field, model in _SITE_PARTS.items():
         for row in rows_of(model):

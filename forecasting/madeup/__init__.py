@@ -3,7 +3,15 @@
 No name or number in it is real.
 """
 
-from forecasting.madeup.files import write_network
+from pathlib import Path
+
+from forecasting.madeup import files, regression, sensitivity
 from forecasting.madeup.plan import MadeUpNetwork, plan_network
 
 __all__ = ["MadeUpNetwork", "plan_network", "write_network"]
+
+
+def write_network(network: MadeUpNetwork, folder: Path) -> None:
+    """The files that a utility would have, ready to import as one folder."""
+    for part in (files, sensitivity, regression):
+        part.write(network, folder)

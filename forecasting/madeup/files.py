@@ -18,7 +18,7 @@ from forecasting.values import Floats, Season
 STS_LOSSES = 0.01
 
 
-def write_network(network: MadeUpNetwork, folder: Path) -> None:
+def write(network: MadeUpNetwork, folder: Path) -> None:
     (folder / "load").mkdir(parents=True, exist_ok=True)
     _write_registers(network, folder)
     weather = {station: make_weather(network, station) for station in STATIONS}

@@ -8,6 +8,7 @@ from pydantic import Field, ValidationError
 
 from forecasting.errors import SettingError, did_you_mean
 from forecasting.settings.base import SettingGroup
+from forecasting.settings.calibrated import CalibratedSettings
 from forecasting.settings.common import (
     CalendarSettings,
     CleansingSettings,
@@ -17,7 +18,12 @@ from forecasting.settings.common import (
     StepSettings,
     WeatherSettings,
 )
+from forecasting.settings.detection import DetectionSettings
+from forecasting.settings.importing import ImportingSettings
 from forecasting.settings.regional import RegionalModelSettings
+from forecasting.settings.regression import RegressionSettings
+from forecasting.settings.review import ReviewSettings
+from forecasting.settings.sensitivity import SensitivitySettings
 from forecasting.settings.simulation import SimulationSettings
 
 
@@ -31,6 +37,12 @@ class Settings(SettingGroup):
     growth: GrowthSettings = GrowthSettings()
     regional_model: RegionalModelSettings = RegionalModelSettings()
     simulation: SimulationSettings = SimulationSettings()
+    sensitivity: SensitivitySettings = SensitivitySettings()
+    regression: RegressionSettings = RegressionSettings()
+    calibrated: CalibratedSettings = CalibratedSettings()
+    detection: DetectionSettings = DetectionSettings()
+    review: ReviewSettings = ReviewSettings()
+    importing: ImportingSettings = ImportingSettings()
 
 
 @dataclass(frozen=True)

@@ -23,7 +23,15 @@ from forecasting.snapshot import (
 from forecasting.values import Flag, Frozen, note, warning
 
 _READ_BY_PROJECTION = (OverrideKind.POWER_FACTOR, OverrideKind.DIVERSITY_FACTOR)
-_UNREAD_SETTINGS = ("network", "steps", "growth", "regional_model")
+_UNREAD_SETTINGS = (
+    "network",
+    "steps",
+    "growth",
+    "regional_model",
+    "detection",
+    "review",
+    "importing",
+)
 
 
 class SiteInputs(Frozen):

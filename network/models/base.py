@@ -30,7 +30,7 @@ def positive(value: float) -> None:
 
 
 def choices(options: Iterable[StrEnum]) -> list[tuple[str, str]]:
-    labels = {"sts": "STS", "peak_mw": "Peak MW", "knee_c": "Knee °C"}
+    labels = {"sts": "STS", "hv_customer": "HV customer", "peak_mw": "Peak MW", "knee_c": "Knee °C"}
     return [(o.value, labels.get(o.value, o.value.replace("_", " ").capitalize())) for o in options]
 
 

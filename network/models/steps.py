@@ -3,9 +3,9 @@
 from django.core.exceptions import ValidationError
 from django.db import models
 
-from forecasting.snapshot import SiteKind, StepKind
+from forecasting.snapshot import LoadCategory, SiteKind, StepKind
 from forecasting.values import Season
-from network.models.base import DATES, NAME_LENGTH, NOT_NEGATIVE, YEARS, Record, choices
+from network.models.base import DATES, FRACTION, NAME_LENGTH, NOT_NEGATIVE, YEARS, Record, choices
 from network.models.sites import Substation
 
 
@@ -46,6 +46,37 @@ class StepChange(Record):
     )
     reserved = models.BooleanField(
         default=False, help_text="Reserved capacity: counts in full, in any year."
+    )
+    category = models.CharField(
+        max_length=20,
+        choices=choices(LoadCategory),
+        blank=True,
+        help_text="Sets a large load's utilisation in the sensitivity method.",
+    )
+    certain = models.BooleanField(
+        default=False, help_text="The sensitivity method takes it as given."
+    )
+    feeder = models.CharField(
+        max_length=NAME_LENGTH, blank=True, help_text="Where it arrives, for feeder forecasts."
+    )
+    from_feeder = models.CharField(max_length=NAME_LENGTH, blank=True)
+    probability = models.FloatField(
+        null=True,
+        blank=True,
+        validators=FRACTION,
+        help_text="From 0 to 1, for the regression method.",
+    )
+    coincidence_factor = models.FloatField(
+        null=True,
+        blank=True,
+        validators=FRACTION,
+        help_text="With the site's peak, for the regression method.",
+    )
+    dwellings = models.PositiveIntegerField(
+        null=True, blank=True, help_text="New homes, for the regression method."
+    )
+    project = models.CharField(
+        max_length=NAME_LENGTH, blank=True, help_text="Joins the stages of one project."
     )
     committed_on = models.DateField(null=True, blank=True, validators=DATES)
     reconciled_on = models.DateField(null=True, blank=True, validators=DATES)

@@ -132,6 +132,8 @@ STEP_CHANGES = Register(
             "winter_mva",
             "winter_actual_mva",
         ),
+        *("category", "certain", "feeder", "from_feeder"),
+        *("probability", "coincidence_factor", "dwellings", "project"),
         *("abnormal", "reserved", "committed_on", "reconciled_on", "reference", "description"),
     ),
     key=("kind", "substation", "from_substation", "date", "mva"),

@@ -6,8 +6,10 @@ from dataclasses import dataclass
 from forecasting.errors import ZonecastError
 from tasks.models import Run
 from webui.reports import (
+    accuracy,
     constraints,
     data,
+    sensitivity,
     substations,
     summary,
     system,
@@ -29,6 +31,8 @@ REPORTS: dict[str, Report] = {
         transmission.TRANSMISSION,
         transmission.LOADFLOW,
         transformers.TRANSFORMERS,
+        *sensitivity.REPORTS,
+        *accuracy.REPORTS,
         data.FORECAST,
         data.HISTORY,
         data.CLEANSING,

@@ -1,0 +1,1 @@
+"""The parts of a snapshot that only one method reads."""

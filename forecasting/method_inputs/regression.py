@@ -1,0 +1,7 @@
+"""What only the `regression` method reads."""
+
+from forecasting.values import Frozen
+
+
+class RegressionInputs(Frozen):
+    pass

@@ -1,0 +1,7 @@
+"""What only the `sensitivity` method reads."""
+
+from forecasting.values import Frozen
+
+
+class SensitivityInputs(Frozen):
+    pass

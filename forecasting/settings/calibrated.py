@@ -1,0 +1,7 @@
+"""Settings: the calibrated method."""
+
+from forecasting.settings.base import SettingGroup
+
+
+class CalibratedSettings(SettingGroup):
+    """The calibrated method"""

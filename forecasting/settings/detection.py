@@ -1,0 +1,7 @@
+"""Settings: finding step changes."""
+
+from forecasting.settings.base import SettingGroup
+
+
+class DetectionSettings(SettingGroup):
+    """Finding step changes"""

@@ -1,0 +1,7 @@
+"""Settings: reading files."""
+
+from forecasting.settings.base import SettingGroup
+
+
+class ImportingSettings(SettingGroup):
+    """Reading files"""

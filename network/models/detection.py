@@ -1,0 +1,1 @@
+"""What planners have made of suggested step changes."""

@@ -1,0 +1,1 @@
+"""Imports, and what was answered about each source."""

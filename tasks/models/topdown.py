@@ -1,0 +1,1 @@
+"""Top-down models that were fitted as jobs."""
