@@ -40,6 +40,15 @@ def wake_workers(job_id: int, count: int = 1) -> None:
         Job.objects.filter(pk=job_id, status=Job.Status.QUEUED).update(message=waiting)
 
 
+def broker_answers() -> bool:
+    try:
+        with app.connection_for_write() as broker:
+            broker.ensure_connection(max_retries=0)
+    except Exception:  # each broker has errors of its own
+        return False
+    return True
+
+
 def sweep() -> None:
     """Queue again every job that has a free part: its message or its worker may have been lost."""
     for job in Job.objects.filter(status__in=Job.UNFINISHED):

@@ -4,6 +4,7 @@ from datetime import timedelta
 from importlib.metadata import distribution
 
 import environ
+from django.conf import global_settings
 
 from webui.api import OPENAPI
 from webui.home import home_folder, stored_secret_key
@@ -16,6 +17,23 @@ HOME.mkdir(mode=0o700, parents=True, exist_ok=True)
 SECRET_KEY = env.str("SECRET_KEY", "") or stored_secret_key(HOME)
 DEBUG = env.bool("ZONECAST_DEBUG", False)
 ALLOWED_HOSTS = env.list("ALLOWED_HOSTS", default=["localhost", "127.0.0.1", "[::1]"])
+
+# `webui.serving` then believes the proxy about the scheme and the client's address.
+BEHIND_TLS_PROXY = env.bool("ZONECAST_BEHIND_TLS_PROXY", False)
+SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = BEHIND_TLS_PROXY
+SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = BEHIND_TLS_PROXY
+SECURE_HSTS_SECONDS = int(timedelta(days=365).total_seconds()) if BEHIND_TLS_PROXY else 0
+CONTENT_SECURITY_POLICY = {
+    "default-src": "'self'",
+    # plotly.js styles its text and tool bar inline. A style can fetch nothing from elsewhere.
+    "style-src": "'self' 'unsafe-inline'",
+    # Bootstrap's icons, heat maps, and a chart saved as a picture.
+    "img-src": "'self' data: blob:",
+    "object-src": "'none'",
+    "base-uri": "'none'",
+    "form-action": "'self'",
+    "frame-ancestors": "'none'",
+}
 
 INSTALLED_APPS = [
     "webui",
@@ -38,8 +56,11 @@ INSTALLED_APPS = [
     "simple_history",
 ]
 MIDDLEWARE = [
+    "webui.health.answer_health_checks",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
+    "webui.middleware.log_requests",
+    "webui.middleware.content_security_policy",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
@@ -86,6 +107,8 @@ if "sqlite" in str(DATABASES["default"]["ENGINE"]):
         "timeout": 120,
         "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=NORMAL",
     }
+else:
+    DATABASES["default"]["OPTIONS"] = {"connect_timeout": 5} | env.db().get("OPTIONS", {})
 
 EMBEDDED_QUEUE = not env.str("REDIS_URL", "")
 QUEUE_FILE = HOME / "queue.sqlite3"
@@ -96,6 +119,13 @@ CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 CELERY_WORKER_HIJACK_ROOT_LOGGER = False
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
+if not EMBEDDED_QUEUE:
+    # A page that starts a job must not hang on a broker that is away.
+    CELERY_BROKER_TRANSPORT_OPTIONS = {
+        "max_retries": 0,
+        "socket_connect_timeout": 2,
+        "socket_timeout": 2,
+    }
 JOB_LEASE_SECONDS = env.float("ZONECAST_LEASE_SECONDS", 30)
 
 LOGIN_URL = LOGOUT_REDIRECT_URL = "sign-in"
@@ -131,10 +161,14 @@ SPECTACULAR_SETTINGS = OPENAPI
 LANGUAGE_CODE = "en-au"
 TIME_ZONE = "UTC"
 
-# Served straight from the installed packages, so that there is no collecting step.
 STATIC_URL = "static/"
 STATICFILES_DIRS = [("plotly", str(distribution("plotly").locate_file("plotly/package_data")))]
-WHITENOISE_USE_FINDERS = True
+if STATIC_ROOT := env.str("ZONECAST_STATIC_ROOT", None):
+    STORAGES = global_settings.STORAGES | {
+        "staticfiles": {"BACKEND": "webui.static_files.CollectedFiles"}
+    }
+else:  # straight from the installed packages, so that one machine needs no collecting step
+    WHITENOISE_USE_FINDERS = True
 WHITENOISE_MAX_AGE = 3600
 DJANGO_TABLES2_TEMPLATE = "django_tables2/bootstrap5.html"
 DJANGO_TABLES2_TABLE_ATTRS = {"class": "table table-sm table-hover"}
@@ -142,8 +176,16 @@ DJANGO_TABLES2_TABLE_ATTRS = {"class": "table table-sm table-hover"}
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "{asctime} {levelname} {name}: {message}", "style": "{"}},
+    "formatters": {
+        "plain": {"format": "{asctime} {levelname} {name}[{process}]: {message}", "style": "{"}
+    },
     "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
-    "root": {"handlers": ["stderr"], "level": env.str("ZONECAST_LOG_LEVEL", "WARNING")},
-    "loggers": {"waitress.queue": {"level": "ERROR"}},
+    "root": {"handlers": ["stderr"], "level": "WARNING"},
+    "loggers": {
+        "waitress.queue": {"level": "ERROR"},
+        **{
+            package: {"level": env.str("ZONECAST_LOG_LEVEL", "WARNING").upper()}
+            for package in ("webui", "tasks", "network", "forecasting")
+        },
+    },
 }

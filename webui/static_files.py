@@ -1,0 +1,8 @@
+"""What `collectstatic` writes: compressed copies, named by content so that browsers keep them."""
+
+from whitenoise.storage import CompressedManifestStaticFilesStorage
+
+
+class CollectedFiles(CompressedManifestStaticFilesStorage):
+    # No file here refers to another, apart from source maps that their packages leave out.
+    patterns = ()
