@@ -1,1 +1,30 @@
-"""Backtests."""
+"""A backtest is a record, like a run: its snapshot, years, methods and what they forecast."""
+
+from django.db import models
+
+from forecasting.accuracy.backtest import BacktestResult
+from tasks.models.jobs import Job
+
+
+class Backtest(models.Model):
+    job = models.OneToOneField(Job, models.PROTECT, related_name="backtest")
+    first_year = models.PositiveSmallIntegerField()
+    last_year = models.PositiveSmallIntegerField()
+    methods = models.JSONField()
+    seed = models.PositiveIntegerField()
+    snapshot_key = models.CharField(max_length=64, help_text="The inputs on the day it started.")
+    code_version = models.CharField(max_length=40, blank=True)
+    result_json = models.TextField(blank=True)
+
+    class Meta:
+        ordering = ["-pk"]
+
+    def __str__(self) -> str:
+        return f"Backtest {self.pk}"
+
+    @property
+    def years(self) -> range:
+        return range(self.first_year, self.last_year + 1)
+
+    def result(self) -> BacktestResult:
+        return BacktestResult.model_validate_json(self.result_json)

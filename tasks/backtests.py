@@ -1,0 +1,73 @@
+"""Starting a backtest, and writing out what it forecast."""
+
+import csv
+import io
+from collections.abc import Sequence
+
+from django.contrib.auth.models import User
+from django.db import transaction
+
+from forecasting.accuracy.backtest import CSV_COLUMNS
+from forecasting.errors import ZonecastError
+from forecasting.methods import DEFAULT_METHOD, get_method
+from forecasting.pipeline import DEFAULT_SEED
+from forecasting.snapshot import Snapshot
+from forecasting.store import put_value
+from forecasting.topology import check_network
+from network.snapshots import latest_complete_year, take_snapshot
+from network.store import DatabaseStore
+from tasks.jobs import create_job
+from tasks.models.backtests import Backtest
+from tasks.runs import MAX_SEED, snapshot_key
+
+
+def create_backtest(
+    first_year: int,
+    last_year: int,
+    methods: Sequence[str] = (DEFAULT_METHOD,),
+    seed: int = DEFAULT_SEED,
+    user: User | None = None,
+) -> Backtest:
+    """Snapshot the inputs as they stand, and make the job. `wake_workers` or `run_here` does it."""
+    if not methods:
+        raise ZonecastError("Choose at least one method.")
+    for method in methods:
+        get_method(method)
+    if not 0 <= seed <= MAX_SEED:
+        raise ZonecastError(f"The seed must be from 0 to {MAX_SEED}.")
+    if first_year > last_year:
+        raise ZonecastError(f"The first year, {first_year}, is after the last, {last_year}.")
+    snapshot = take_snapshot(latest_complete_year(), DEFAULT_METHOD)
+    check_network(snapshot)
+    earliest, latest = _first_year_of_data(snapshot), snapshot.forecast_year
+    if first_year < earliest or last_year > latest:
+        raise ZonecastError(
+            f"The data allows forecasts as of {earliest} to {latest}, "
+            f"not {first_year} to {last_year}."
+        )
+    key = snapshot_key(snapshot)
+    with transaction.atomic():
+        put_value(DatabaseStore(), key, snapshot)
+        return Backtest.objects.create(
+            job=create_job("backtest", user),
+            first_year=first_year,
+            last_year=last_year,
+            methods=list(dict.fromkeys(methods)),
+            seed=seed,
+            snapshot_key=key,
+        )
+
+
+def _first_year_of_data(snapshot: Snapshot) -> int:
+    years = [snapshot.forecast_year]
+    for site in snapshot.sites:
+        years += [peak.year for peak in site.seasonal_peaks]
+        for meter in site.meters:
+            years += [block.year for blocks in meter.readings.values() for block in blocks]
+    return min(years)
+
+
+def backtest_csv(backtest: Backtest) -> bytes:
+    text = io.StringIO()
+    csv.writer(text).writerows([CSV_COLUMNS, *backtest.result().rows()])
+    return text.getvalue().encode()

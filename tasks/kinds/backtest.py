@@ -1,0 +1,64 @@
+"""A backtest: analyse each site as of each year, side by side, then project each year."""
+
+from functools import lru_cache
+
+from forecasting.accuracy.backtest import actual_peaks, past_forecasts, run_backtest
+from forecasting.accuracy.hindsight import as_of
+from forecasting.pipeline import analyse_site, analysis_key
+from forecasting.sites.inputs import site_inputs
+from forecasting.snapshot import Snapshot
+from forecasting.store import code_version, get_value
+from network.store import DatabaseStore
+from tasks.kinds import Commit, JobKind
+from tasks.models import Job
+
+# A part's name is shown as its progress: "Ash Bay as of 2015", or "the network as of 2015".
+AS_OF, TODAY, NETWORK = " as of ", "today", "the whole network"
+
+
+@lru_cache(maxsize=2)
+def _snapshot(key: str, when: str) -> Snapshot:
+    if when == TODAY:
+        return get_value(DatabaseStore(), key, Snapshot)
+    return as_of(_snapshot(key, TODAY), int(when))
+
+
+def plan(job: Job) -> list[str]:
+    backtest, store = job.backtest, DatabaseStore()
+    parts = [f"{name}{AS_OF}{TODAY}" for name in _snapshot(backtest.snapshot_key, TODAY).site]
+    for year in backtest.years:
+        then = _snapshot(backtest.snapshot_key, str(year))
+        for name in then.site:
+            inputs = site_inputs(then, name)
+            if any(analysis_key(inputs, m, backtest.seed) not in store for m in backtest.methods):
+                parts.append(f"{name}{AS_OF}{year}")
+    # Parts are taken in order, so the sites are all but done by the time that these are reached.
+    return parts + [f"{NETWORK}{AS_OF}{year}" for year in backtest.years]
+
+
+def work(job: Job, part: str) -> None:
+    backtest, store = job.backtest, DatabaseStore()
+    name, _, when = part.rpartition(AS_OF)
+    snapshot = _snapshot(backtest.snapshot_key, when)
+    if when == TODAY:
+        actual_peaks(snapshot, name, store)
+        return
+    for method in backtest.methods:
+        if name == NETWORK:
+            past_forecasts(snapshot, store, method, backtest.seed)
+        else:
+            analyse_site(site_inputs(snapshot, name), store, method, backtest.seed)
+
+
+def finish(job: Job, commit: Commit) -> None:
+    backtest = job.backtest
+    snapshot = _snapshot(backtest.snapshot_key, TODAY)
+    result = run_backtest(
+        snapshot, DatabaseStore(), backtest.years, backtest.methods, backtest.seed
+    )
+    backtest.result_json, backtest.code_version = result.model_dump_json(), code_version()
+    with commit():
+        backtest.save(update_fields=["result_json", "code_version"])
+
+
+KIND = JobKind(plan=plan, work=work, finish=finish, finishing="Gathering the forecasts")

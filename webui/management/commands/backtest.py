@@ -1,0 +1,80 @@
+import re
+from argparse import ArgumentParser, ArgumentTypeError
+from pathlib import Path
+from typing import Any
+
+from forecasting.accuracy import cases_of, score
+from forecasting.errors import ZonecastError
+from forecasting.methods import DEFAULT_METHOD, method_names
+from forecasting.pipeline import DEFAULT_SEED
+from tasks.backtests import backtest_csv, create_backtest
+from tasks.local import local_cores, run_here
+from webui.management.base import ZonecastCommand, count
+
+SHOWN_YEARS_AHEAD = (1, 3, 5)
+HEADINGS = {
+    "ahead": "Years ahead",
+    "method": "Method",
+    "cases": "Cases",
+    "missing": "Missing",
+    "median_error_percent": "Error %",
+    "ratio_to_naive": "To naive",
+    "bias_percent": "Bias %",
+    "over_poe10_percent": ">POE10 %",
+    "over_poe50_percent": ">POE50 %",
+    "over_poe90_percent": ">POE90 %",
+}
+
+
+def year_range(text: str) -> tuple[int, int]:
+    if not (years := re.fullmatch(r"(\d{4})(?::(\d{4}))?", text)):
+        raise ArgumentTypeError(f"'{text}' is not a year, or two such as 2011:2018")
+    return int(years[1]), int(years[2] or years[1])
+
+
+class Command(ZonecastCommand):
+    help = "Forecast as of each past year, seeing only what was known then, and score the results."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument(
+            "--years", type=year_range, required=True, metavar="A:B", help="forecast years A to B"
+        )
+        parser.add_argument(
+            "--method",
+            action="append",
+            choices=method_names(),
+            help=f"may be repeated; default: {DEFAULT_METHOD}",
+        )
+        parser.add_argument("--out", type=Path, metavar="FILE", help="a CSV of every forecast")
+        parser.add_argument("--seed", type=int, default=DEFAULT_SEED)
+        parser.add_argument(
+            "--workers", type=count, default=local_cores(), help="default: one a core"
+        )
+
+    def run(self, **options: Any) -> None:
+        out: Path | None = options["out"]
+        # Checked first, since the backtest itself may take minutes.
+        if out and out.suffix.lower() != ".csv":
+            raise ZonecastError(f"A backtest is written as CSV: {out} must end in .csv.")
+        if out and not out.parent.is_dir():
+            raise ZonecastError(f"{out} cannot be written: there is no folder {out.parent}.")
+        first, last = options["years"]
+        methods = options["method"] or [DEFAULT_METHOD]
+        backtest = create_backtest(first, last, methods, options["seed"])
+        run_here(backtest.job, options["workers"], self.job_progress)
+        backtest.refresh_from_db()
+
+        cases = cases_of(backtest.result())
+        if cases.empty:
+            self.stdout.write("Nothing can be scored: that needs three peaks and a later one.")
+        else:
+            table = score(cases[cases["ahead"].isin(SHOWN_YEARS_AHEAD)])
+            shown = table[list(HEADINGS)].rename(columns=HEADINGS).round(2)
+            self.stdout.write(shown.to_string(index=False, na_rep="-"))
+        if out:
+            try:
+                out.write_bytes(backtest_csv(backtest))
+            except OSError as failure:
+                raise ZonecastError(f"{out} cannot be written: {failure.strerror}.") from None
+        wrote = f" Wrote {out}." if out else ""
+        self.stdout.write(f"{backtest}: forecasts as of {first} to {last}.{wrote}")
