@@ -27,6 +27,8 @@ def create_run(
     method: str = DEFAULT_METHOD,
     seed: int = DEFAULT_SEED,
     user: User | None = None,
+    *,
+    updates: Run | None = None,
 ) -> Run:
     """Snapshot the inputs as they stand, and make the job. `wake_workers` or `run_here` does it."""
     get_method(method)
@@ -45,7 +47,7 @@ def create_run(
         put_value(DatabaseStore(), key, snapshot)
         job = create_job("forecast", user)
         return Run.objects.create(
-            job=job, method=method, forecast_year=year, seed=seed, snapshot_key=key
+            job=job, method=method, forecast_year=year, seed=seed, snapshot_key=key, updates=updates
         )
 
 

@@ -120,6 +120,10 @@ class GrowthDecision(Record):
         "own rate %", null=True, blank=True, validators=GROWTH_PERCENT
     )
     justification = models.TextField(blank=True)
+    seen_percent = models.FloatField(
+        "rate when decided %", null=True, blank=True, help_text="Of the chosen candidate."
+    )
+    seen_start_mva = models.FloatField("starting point when decided MVA", null=True, blank=True)
 
     class Meta:
         ordering = ["forecast_year", "substation", "season"]

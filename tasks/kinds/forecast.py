@@ -9,6 +9,7 @@ from forecasting.values import Severity
 from network.store import DatabaseStore
 from tasks.kinds import Commit, JobKind
 from tasks.models import Job, Run, SiteResult
+from tasks.review.signoff import take_over_review
 
 
 def plan(job: Job) -> list[str]:
@@ -44,6 +45,7 @@ def finish(job: Job, commit: Commit) -> None:
         run.save(update_fields=["overview_json", "code_version"])
         done = {forecast.substation for forecast in result.sites if forecast.demand}
         job.log(f"Forecast {len(done)} of {len(snapshot.sites)} sites.")
+        take_over_review(run)
 
 
 def _row(run: Run, site: Site, forecast: SiteForecast) -> SiteResult:

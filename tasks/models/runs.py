@@ -21,6 +21,18 @@ class RunQuerySet(models.QuerySet["Run"]):
     def finished(self) -> "RunQuerySet":
         return self.filter(job__status=Job.Status.DONE).select_related("job")
 
+    def in_review(self) -> "Run | None":
+        return self.finished().filter(status=Run.Status.REVIEW).first()
+
+    def approved(self) -> "Run | None":
+        """The forecast in force."""
+        return self.finished().filter(status=Run.Status.APPROVED).first()
+
+    def ever_approved(self) -> "RunQuerySet":
+        """The forecast in force and those that it superseded, the last approved first."""
+        latest = models.F("approved_at").desc(nulls_last=True)
+        return self.finished().filter(status__in=Run.FINAL).order_by(latest, "-pk")
+
 
 class Run(models.Model):
     class Status(models.TextChoices):
@@ -29,6 +41,8 @@ class Run(models.Model):
         APPROVED = "approved"
         SUPERSEDED = "superseded"
 
+    FINAL = (Status.APPROVED, Status.SUPERSEDED)
+
     job = models.OneToOneField(Job, models.PROTECT, related_name="run")
     method = models.CharField(max_length=30)
     forecast_year = models.PositiveSmallIntegerField()
@@ -36,6 +50,14 @@ class Run(models.Model):
     snapshot_key = models.CharField(max_length=64, help_text="Equal keys mean equal inputs.")
     code_version = models.CharField(max_length=40, blank=True)
     status = models.CharField(max_length=10, choices=Status, default=Status.DRAFT)
+    approved_at = models.DateTimeField(null=True)
+    updates = models.ForeignKey(
+        "self",
+        models.SET_NULL,
+        null=True,
+        related_name="updated_by",
+        help_text="The run that this one repeats with later inputs and decisions.",
+    )
     overview_json = models.TextField(blank=True, help_text="The result without its sites.")
 
     objects = RunQuerySet.as_manager()
@@ -45,6 +67,11 @@ class Run(models.Model):
 
     def __str__(self) -> str:
         return f"Run {self.pk}"
+
+    @property
+    def is_final(self) -> bool:
+        """Approved, now or once. Nothing about such a run changes again."""
+        return self.status in self.FINAL
 
     def snapshot(self) -> Snapshot:
         return _stored_snapshot(self.snapshot_key)
@@ -56,6 +83,10 @@ class Run(models.Model):
     def result(self) -> ForecastResult:
         sites = tuple(site.forecast() for site in self.sites.order_by("pk"))
         return self.overview().model_copy(update={"sites": sites})
+
+    def forecast_of(self, substation: str, season: str) -> SiteForecast | None:
+        row = self.sites.filter(substation=substation, season=season).first()
+        return row.forecast() if row else None
 
 
 class SiteResult(models.Model):

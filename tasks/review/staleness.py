@@ -1,0 +1,101 @@
+"""Whether the inputs still are what a run read. The panel's decisions are no input here."""
+
+from functools import cache, lru_cache
+from typing import Any
+
+from django.apps import apps
+from django.db import connection
+
+from forecasting.errors import ZonecastError
+from forecasting.snapshot import Snapshot
+from forecasting.store import BlockRef, content_key, load_grid
+from network.models import GrowthDecision
+from network.snapshots import take_snapshot
+from network.store import DatabaseStore
+from tasks.models import Run
+
+Revision = tuple[tuple[Any, ...], ...]
+
+
+@cache
+def _revision_query() -> str:
+    tables = [
+        connection.ops.quote_name(model.history.model._meta.db_table)
+        for model in apps.get_app_config("network").get_models()
+        if hasattr(model, "history") and model is not GrowthDecision
+    ]
+    # The count too: a long transaction can commit after a later one has.
+    return " UNION ALL ".join(
+        f"SELECT {number}, COUNT(*), MAX(history_date) FROM {table}"
+        for number, table in enumerate(tables)
+    )
+
+
+def input_revision() -> Revision:
+    """A value that changes with every recorded edit, for the price of one query."""
+    with connection.cursor() as cursor:
+        cursor.execute(_revision_query())
+        return tuple(sorted(cursor.fetchall()))
+
+
+def changed_inputs(run: Run) -> tuple[str, ...]:
+    """What has changed since an unapproved run started, in words. Empty unless it is stale.
+
+    The inputs are read again only after an edit, so any page can afford to ask.
+    """
+    return () if run.is_final else _changed_at(run, run.snapshot_key, input_revision())
+
+
+@lru_cache(maxsize=256)
+def _changed_at(run: Run, snapshot_key: str, revision: Revision) -> tuple[str, ...]:
+    return read_changed_inputs(run)
+
+
+def read_changed_inputs(run: Run) -> tuple[str, ...]:
+    """With no short cut, so that it also sees an edit that left no history."""
+    try:
+        now = take_snapshot(run.forecast_year, run.method)
+    except ZonecastError as failure:
+        return (f"inputs that cannot be read ({failure})",)
+    return differences(run.snapshot(), now)
+
+
+def differences(old: Snapshot, new: Snapshot) -> tuple[str, ...]:
+    """The sites, and the other parts, in which two snapshots differ."""
+    before, after = _parts(old), _parts(new)
+    return tuple(
+        name
+        for name in after | before
+        if before.get(name) != after.get(name)
+        and _as_read(before.get(name), old) != _as_read(after.get(name), new)
+    )
+
+
+def in_words(changes: tuple[str, ...], listed: int = 4) -> str:
+    more = len(changes) - listed
+    return ", ".join(changes[:listed]) + (f" and {more} more" if more > 0 else "")
+
+
+def _parts(snapshot: Snapshot) -> dict[str, Any]:
+    fields = snapshot.model_dump(mode="json", exclude={"decisions", "format"})
+    sites, settings = fields.pop("sites"), fields.pop("settings")
+    labels = {"stations": "weather", "sensitivity": "sensitivity inputs"}
+    labels["regression"] = "regression inputs"
+    return {
+        **{labels.get(name, name.replace("_", " ")): value for name, value in fields.items()},
+        **{f"{group.replace('_', ' ')} settings": values for group, values in settings.items()},
+        **{f"site {site['name']}": site for site in sites},
+    }
+
+
+def _as_read(part: Any, snapshot: Snapshot) -> Any:
+    """Without the readings after the cut-off, which go on arriving while the panel sits."""
+    if isinstance(part, list):
+        return [read for item in part if (read := _as_read(item, snapshot)) is not None]
+    if not isinstance(part, dict):
+        return part
+    if part.keys() == BlockRef.model_fields.keys() and part["year"] == snapshot.cutoff.year:
+        time_zone = snapshot.settings.calendar.time_zone
+        grid = load_grid(DatabaseStore(), [BlockRef(**part)], time_zone, snapshot.cutoff)
+        return grid and content_key("read", grid.values.tobytes(), str(grid.first_day))
+    return {name: _as_read(value, snapshot) for name, value in part.items()}
