@@ -1,0 +1,55 @@
+"""The index of the registers, and the list of each."""
+
+from typing import Any
+
+import django_tables2 as tables
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.urls import path
+
+from forecasting.errors import did_you_mean
+from network.editing import records_of
+from network.registers import REGISTERS, Register
+from webui.access import Role, roles_of
+from webui.registers.filters import filter_set, page_filters
+from webui.registers.tables import record_table
+
+PAGE_ROWS = 100
+
+
+def register_named(name: str) -> Register:
+    if name not in REGISTERS:
+        raise Http404(f"There is no register '{name}'.{did_you_mean(name, REGISTERS)}")
+    return REGISTERS[name]
+
+
+def filtered(request: HttpRequest, register: Register, offered: list[str]) -> Any:
+    """The register's filter set, with only the offered filters and those already in use."""
+    chosen = filter_set(register.name)(request.GET, records_of(register))
+    names = [*offered, *(name for name, text in request.GET.items() if text)]
+    chosen.filters = {name: chosen.filters[name] for name in names if name in chosen.filters}
+    return chosen
+
+
+def index(request: HttpRequest) -> HttpResponse:
+    topics: dict[str, list[tuple[Register, int]]] = {}
+    for register in REGISTERS.values():
+        count = register.model._default_manager.count()
+        topics.setdefault(register.topic, []).append((register, count))
+    return render(request, "registers/index.html", {"topics": topics})
+
+
+def records(request: HttpRequest, name: str) -> HttpResponse:
+    register = register_named(name)
+    chosen = filtered(request, register, page_filters(register))
+    edited_from = request.get_full_path() if Role.PLANNER in roles_of(request.user) else ""
+    table = record_table(register, chosen.qs, edited_from)
+    tables.RequestConfig(request, paginate={"per_page": PAGE_ROWS}).configure(table)
+    context = {"register": register, "filter": chosen, "table": table}
+    return render(request, "registers/list.html", context)
+
+
+urlpatterns = [
+    path("registers/", index, name="registers"),
+    path("registers/<slug:name>/", records, name="register"),
+]

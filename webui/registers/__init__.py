@@ -1,0 +1,1 @@
+"""A register's form, filters and table, made from its declaration."""
