@@ -137,6 +137,7 @@ def _outliers(cleansed: Cleansed, weather: pd.DataFrame, settings: Settings) -> 
     grid = cleansed.used()
     days = weather.reindex(grid.days).assign(
         peak_mw=daily_max(grid.values),
+        rise_mw=daily_max(np.diff(grid.values.ravel(), prepend=np.nan).reshape(grid.values.shape)),
         low_mw=-daily_max(-grid.values),
         working=is_working_day(grid.days, settings.calendar),
     )

@@ -1,8 +1,11 @@
 """Mild days whose peak is far above what their weather explains: usually load switched in."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
-from scipy.ndimage import binary_dilation, binary_propagation
+from numpy.typing import NDArray
+from scipy.ndimage import binary_propagation
 
 from forecasting.settings.common import CleansingSettings
 from forecasting.values import Floats, Mask, Season
@@ -14,39 +17,54 @@ MAD_TO_DEVIATION = 1.4826
 
 
 def find_mild_day_outliers(days: pd.DataFrame, season: Season, settings: CleansingSettings) -> Mask:
-    """`days` is a run of days with `peak_mw`, `low_mw`, `working`, `temperature_c` and `max_c`."""
+    """`days` is a run of days with `peak_mw`, `low_mw`, `working`, `temperature_c` and `max_c`.
+
+    It also has `rise_mw`, the day's largest rise from one reading to the next.
+    """
     sign = 1 if season is Season.SUMMER else -1
-    table = days[["peak_mw", "low_mw", "working", "temperature_c", "max_c"]].to_numpy(float)
+    table = days[["peak_mw", "low_mw", "rise_mw", "working", "temperature_c", "max_c"]].to_numpy(
+        float
+    )
     known = np.isfinite(table).all(axis=1)
     outliers = np.zeros(len(days), bool)
     if known.sum() < MIN_DAYS:
         return outliers
-    peak_mw, low_mw, working, mean_c, max_c = (table[known] * [1, 1, 1, sign, sign]).T
+    peak_mw, low_mw, rise_mw, working, mean_c, max_c = (table[known] * [1, 1, 1, 1, sign, sign]).T
 
     columns = [working, np.ones(len(working))]
-    for temperature in (mean_c, max_c, np.concatenate([mean_c[:1], mean_c[:-1]])):
+    for temperature in (mean_c, max_c, _day_before(mean_c)):
         columns += [temperature, np.maximum(temperature - np.median(temperature), 0)]
-    design = np.column_stack(columns)
+    # A cold day in summer, or a hot one in winter, raises demand too.
+    design = np.column_stack([*columns, np.minimum(mean_c - np.quantile(mean_c, 0.15), 0)])
+    far_above = _far_above(peak_mw, design, settings)
+    if not far_above.any():
+        return outliers
 
-    def no_more_severe_than(quantile: float) -> Mask:
+    def milder_than(quantile: float) -> Mask:
         return (mean_c <= np.quantile(mean_c, quantile)) & (max_c <= np.quantile(max_c, quantile))
 
-    far_above = _far_above(peak_mw, design, settings.outlier_share, settings.outlier_deviations)
-    if far_above.any():
-        # A coastal station misses some inland heat, but only switching lifts the small hours too.
-        switched = _far_above(low_mw, design, settings.outlier_share, settings.outlier_deviations)
-        clear = no_more_severe_than(0.5) | (
-            switched & no_more_severe_than(settings.mild_day_quantile)
-        )
-        # Switching that is plain on a mild day is still in place on the severe day next to it.
-        seeds = far_above & clear
-        found = binary_propagation(seeds, mask=seeds | (far_above & switched))
-        # The days on which it starts and ends have an ordinary low.
-        outliers[known] = found | (binary_dilation(found & switched) & far_above)
+    # A hot night can set the next day's peak, just after midnight.
+    moderate = milder_than(settings.mild_day_quantile)
+    mild = milder_than(0.5) & _day_before(moderate)
+    # A coastal station misses some inland heat, but only switching lifts the small hours too.
+    switched = far_above & _far_above(low_mw, design, settings)
+    # No weather, however severe, arrives between one reading and the next.
+    sudden = rise_mw > np.maximum(settings.jump_share * peak_mw, 2 * np.median(rise_mw))
+    jumped = (sudden | _day_before(sudden)) & milder_than(settings.extreme_day_quantile)
+    evident = (moderate & _day_before(moderate)) | jumped
+    # Switching that is plain on one day is still in place on the severe day next to it.
+    found = binary_propagation(switched & evident, mask=switched)
+    # The days on which it starts and ends have an ordinary low.
+    ends = (sudden & np.append(found[1:], False)) | _day_before(found)
+    outliers[known] = found | (far_above & (mild | ends))
     return outliers
 
 
-def _far_above(load_mw: Floats, design: Floats, share: float, deviations: float) -> Mask:
+def _day_before(values: NDArray[Any]) -> NDArray[Any]:
+    return np.concatenate([values[:1], values[:-1]])
+
+
+def _far_above(load_mw: Floats, design: Floats, settings: CleansingSettings) -> Mask:
     """Against a robust fit on `design`, whose first column marks working days, and a level."""
     level, ordinary = np.zeros(len(load_mw)), np.ones(len(load_mw), bool)
     for _ in range(3):
@@ -58,4 +76,6 @@ def _far_above(load_mw: Floats, design: Floats, share: float, deviations: float)
         ordinary = np.abs(excess) <= 3 * deviation
     # Offices that stay open on a holiday are not a fault, so no day is held to less than a workday.
     excess = excess - (1 - design[:, 0]) * max(weights[0], 0)
-    return (excess > deviations * deviation) & (excess > share * np.abs(load_mw - excess))
+    return (excess > settings.outlier_deviations * deviation) & (
+        excess > settings.outlier_share * np.abs(load_mw - excess)
+    )

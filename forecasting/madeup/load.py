@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from forecasting.madeup.plan import FaultKind, MadeUpNetwork, MadeUpSite
+from forecasting.madeup.plan import Fault, FaultKind, MadeUpNetwork, MadeUpSite
 from forecasting.madeup.weather import MadeUpWeather, spells
 from forecasting.projection.past_steps import step_ends
 from forecasting.seasons import is_working_day
@@ -55,21 +55,24 @@ def true_load(network: MadeUpNetwork, site: MadeUpSite, weather: MadeUpWeather) 
     return DayGrid(network.first_day, mw * noise)
 
 
+def fault_span(fault: Fault, grid: DayGrid) -> slice:
+    """The fault's readings among the grid's, counted from its first."""
+    minute = (fault.day - grid.first_day).days * MINUTES_PER_DAY + fault.start_minute
+    return slice(minute // grid.interval_minutes, (minute + fault.minutes) // grid.interval_minutes)
+
+
 def with_faults(site: MadeUpSite, true: DayGrid) -> DayGrid:
     values = true.values.copy()
-    flat, interval = values.reshape(-1), true.interval_minutes
+    flat = values.reshape(-1)
     for fault in site.faults:
-        start = (
-            (fault.day - true.first_day).days * MINUTES_PER_DAY + fault.start_minute
-        ) // interval
-        span = slice(start, start + fault.minutes // interval)
+        span = fault_span(fault, true)
         match fault.kind:
             case FaultKind.SPIKE | FaultKind.IMPOSSIBLE | FaultKind.DEAD:
                 flat[span] *= fault.size
             case FaultKind.JUMP | FaultKind.SWITCHING:
                 flat[span] += fault.size * site.base_mw
             case FaultKind.STUCK:
-                flat[span] = flat[start]
+                flat[span] = flat[span.start]
             case FaultKind.GAP:
                 flat[span] = np.nan
     return DayGrid(true.first_day, values)

@@ -108,7 +108,9 @@ class CleansingSettings(SettingGroup):
     outlier_deviations: Positive = 5
     """It must also be this many standard deviations above."""
     mild_day_quantile: Share = 0.85
-    """A day more severe than this share of its season is never an outlier on its own."""
+    """A day more severe than this share of its season is an outlier only after a jump."""
+    extreme_day_quantile: Share = 0.93
+    """A day more severe than this share is left out only with the switched days next to it."""
     min_day_coverage: Share = 0.5
     """Share of its readings that a day needs before its gaps are filled."""
     min_season_coverage: Share = 0.8

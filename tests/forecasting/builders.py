@@ -16,7 +16,7 @@ SUMMER, WINTER = Season.SUMMER, Season.WINTER
 
 
 def site(name, mw=(), pf=1.0, **fields):
-    """`mw` is a steady peak, or a list that ends in summer 2020 and winter 2019, with None for gaps."""
+    """`mw` is a steady peak, or a list that ends with the latest season, with None for gaps."""
     peaks = [mw] * 7 if isinstance(mw, int | float) else mw
     seasonal = [
         SeasonalPeak(

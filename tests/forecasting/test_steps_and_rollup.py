@@ -1,4 +1,4 @@
-"""Step changes, plant and the roll-up to STSs and the system, on steady sites at unity power factor."""
+"""Step changes, plant and the roll-up, on steady sites at unity power factor."""
 
 from datetime import date
 
@@ -95,10 +95,17 @@ def test_a_network_that_cannot_be_forecast_says_why(parents, steps, message):
 
 def test_ratings_and_capacitors_change_on_their_dates():
     zone = site(
-        "A", 20, pf=0.8, firm_mva_summer=22, total_mva_summer=44,
+        "A",
+        20,
+        pf=0.8,
+        firm_mva_summer=22,
+        total_mva_summer=44,
         rating_changes=[RatingChange(date=date(2021, 10, 1), firm_mva_summer=30)],
-        capacitors=[Capacitor(step_mvar=4, steps=5, commissioned=date(2022, 10, 1)), Capacitor(step_mvar=2.5, steps=1)],
-    )  # fmt: skip
+        capacitors=[
+            Capacitor(step_mvar=4, steps=5, commissioned=date(2022, 10, 1)),
+            Capacitor(step_mvar=2.5, steps=1),
+        ],
+    )
     result = forecast(zone).of("A", SUMMER)
     assert (result.firm_mva[:2], result.total_mva[:2]) == ((22, 30), (44, 44))
     assert result.demand[50].mvar[:3] == pytest.approx([12.5, 12.5, 0.5])
@@ -192,18 +199,32 @@ ZONES = st.tuples(
     *(
         st.builds(
             lambda name, mw, rise, pf, diversity: site(
-                name, [mw * (1 + rise * n) for n in range(7)], pf, region="R", diversity_factor=diversity
+                name,
+                [mw * (1 + rise * n) for n in range(7)],
+                pf,
+                region="R",
+                diversity_factor=diversity,
             ),
-            st.just(name), st.floats(1, 80), st.floats(-0.05, 0.05), st.floats(0.7, 1), st.floats(0.5, 1),
+            st.just(name),
+            st.floats(1, 80),
+            st.floats(-0.05, 0.05),
+            st.floats(0.7, 1),
+            st.floats(0.5, 1),
         )
         for name in "ABC"
     )
-)  # fmt: skip
+)
 TRANSFERS = st.lists(
-    st.builds(step, st.just("transfer"), NAMES, st.dates(date(2020, 2, 1), date(2026, 1, 1)), st.floats(0.1, 60), NAMES)
-    .filter(lambda transfer: transfer.substation != transfer.from_substation),
+    st.builds(
+        step,
+        st.just("transfer"),
+        NAMES,
+        st.dates(date(2020, 2, 1), date(2026, 1, 1)),
+        st.floats(0.1, 60),
+        NAMES,
+    ).filter(lambda transfer: transfer.substation != transfer.from_substation),
     max_size=6,
-)  # fmt: skip
+)
 
 
 @given(ZONES, TRANSFERS)
