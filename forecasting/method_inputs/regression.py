@@ -130,14 +130,14 @@ class RegressionInputs(Frozen):
     energy: tuple[Energy, ...] = ()
     emergency_ratings: tuple[EmergencyRating, ...] = ()
 
-    def known_on(self, cutoff: dt.date) -> "RegressionInputs":
+    def as_of(self, forecast_year: int, cutoff: dt.date) -> "RegressionInputs":
         """For a backtest, which cannot trust that an entry with no year of issue was there."""
 
         def issued(entries: Iterable[Entry]) -> tuple[Entry, ...]:
-            return tuple(e for e in entries if e.issued is not None and e.issued <= cutoff.year)
+            return tuple(e for e in entries if e.issued is not None and e.issued <= forecast_year)
 
         def past(entries: Iterable[DriverValue | Energy]) -> tuple[DriverValue | Energy, ...]:
-            return tuple(e for e in entries if (e.issued or e.year) <= cutoff.year)
+            return tuple(e for e in entries if (e.issued or e.year) <= forecast_year)
 
         return self.model_copy(
             update={
