@@ -33,6 +33,8 @@ class Recovery:
     sound_days: int = 0
     sound_days_changed: int = 0
     peak_errors_percent: list[float] = field(default_factory=list)
+    high_peaks_flagged: list[bool] = field(default_factory=list)
+    sound_peaks_flagged: int = 0
     growth_errors_points: list[float] = field(default_factory=list)
 
 
@@ -102,9 +104,16 @@ def _score_forecast(
     for past in forecast.history:
         if past.actual_mw:
             dates = season_dates(forecast.season, past.year, CalendarSettings())
-            recovery.peak_errors_percent.append(
-                100 * (past.actual_mw / true.values[true.rows(*dates)].max() - 1)
+            error = 100 * (past.actual_mw / true.values[true.rows(*dates)].max() - 1)
+            recovery.peak_errors_percent.append(error)
+            flagged = any(
+                flag.code == "peak_after_jump" and f"{forecast.season} {past.year}" in flag.message
+                for flag in forecast.flags
             )
+            if error > 2:
+                recovery.high_peaks_flagged.append(flagged)
+            else:
+                recovery.sound_peaks_flagged += flagged
     recovery.growth_errors_points.append(
         forecast.candidates[0].uncapped_percent - site.growth_percent
     )
@@ -122,6 +131,9 @@ def main(zones: int = 64) -> None:
     peaks, growth = np.abs(recovery.peak_errors_percent), np.array(recovery.growth_errors_points)
     print(f"\nFalse alarms: {recovery.sound_days_changed} of {recovery.sound_days} sound days")
     print(f"Season peaks within 2% of the truth: {(peaks <= 2).mean():.1%} of {len(peaks)}")
+    high = recovery.high_peaks_flagged
+    print(f"Peaks over 2% high: {len(high)}, of which {sum(high)} are flagged for a planner")
+    print(f"Other peaks flagged: {recovery.sound_peaks_flagged}")
     print(
         f"7-year rate less planted growth, in points: mean {growth.mean():+.2f}, "
         f"median size {np.median(np.abs(growth)):.2f}, largest {np.abs(growth).max():.2f}"

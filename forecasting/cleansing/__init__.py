@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from forecasting.cleansing import faults
 from forecasting.cleansing.clusters import cluster_shapes
-from forecasting.cleansing.outliers import LEVEL_WINDOW_DAYS, find_mild_day_outliers
+from forecasting.cleansing.outliers import LEVEL_WINDOW_DAYS, daily_rise, find_mild_day_outliers
 from forecasting.cleansing.shapes import fill_gaps, find_jumps
 from forecasting.cleansing.status import DayStatus, Repair
 from forecasting.seasons import in_season, is_working_day, season_dates
@@ -137,7 +137,7 @@ def _outliers(cleansed: Cleansed, weather: pd.DataFrame, settings: Settings) -> 
     grid = cleansed.used()
     days = weather.reindex(grid.days).assign(
         peak_mw=daily_max(grid.values),
-        rise_mw=daily_max(np.diff(grid.values.ravel(), prepend=np.nan).reshape(grid.values.shape)),
+        rise_mw=daily_rise(grid.values),
         low_mw=-daily_max(-grid.values),
         working=is_working_day(grid.days, settings.calendar),
     )

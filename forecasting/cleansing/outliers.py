@@ -7,6 +7,7 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy.ndimage import binary_propagation
 
+from forecasting.series import daily_max
 from forecasting.settings.common import CleansingSettings
 from forecasting.values import Floats, Mask, Season
 
@@ -16,10 +17,15 @@ LEVEL_WINDOW_DAYS = 29
 MAD_TO_DEVIATION = 1.4826
 
 
+def daily_rise(values: Floats) -> Floats:
+    """Each day's largest rise from one reading to the next, the one at midnight included."""
+    return daily_max(np.diff(values.ravel(), prepend=np.nan).reshape(values.shape))
+
+
 def find_mild_day_outliers(days: pd.DataFrame, season: Season, settings: CleansingSettings) -> Mask:
     """`days` is a run of days with `peak_mw`, `low_mw`, `working`, `temperature_c` and `max_c`.
 
-    It also has `rise_mw`, the day's largest rise from one reading to the next.
+    It also has `rise_mw`, from `daily_rise`.
     """
     sign = 1 if season is Season.SUMMER else -1
     table = days[["peak_mw", "low_mw", "rise_mw", "working", "temperature_c", "max_c"]].to_numpy(

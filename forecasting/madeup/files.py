@@ -2,13 +2,14 @@
 
 import csv
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from forecasting.madeup.load import true_load, with_faults
-from forecasting.madeup.plan import REGIONS, STATIONS, MadeUpNetwork, MadeUpSite
+from forecasting.madeup.plan import REGIONS, STATIONS, FaultKind, MadeUpNetwork, MadeUpSite
 from forecasting.madeup.weather import MadeUpWeather, make_weather
 from forecasting.power import mvar_per_mw
 from forecasting.series import DayGrid
@@ -149,6 +150,8 @@ def _write_weather(path: Path, station: str, weather: MadeUpWeather) -> None:
 
 
 def _capacitor_mvar(site: MadeUpSite, mvar: Floats) -> Floats:
+    if not site.capacitor_steps:
+        return np.zeros_like(mvar)
     return site.capacitor_step_mvar * np.clip(
         mvar // site.capacitor_step_mvar, 0, site.capacitor_steps
     )
@@ -163,8 +166,11 @@ def _write_site(
     mvar = true.values * mvar_per_mw(site.power_factor)
     net_mvar = mvar - _capacitor_mvar(site, mvar)
     _write_load(network, folder, site.name, {"MW": metered_mw, "MVAr": net_mvar})
+    # Switched load is real, so the transformers' meters see it too.
+    switching = [f for f in site.faults if f.kind in (FaultKind.JUMP, FaultKind.SWITCHING)]
+    carried_mw = with_faults(replace(site, faults=switching), true).values
     for number, share in enumerate(site.transformer_shares, 1):
-        _write_load(network, folder, _transformer_meter(site, number), {"MW": share * true.values})
+        _write_load(network, folder, _transformer_meter(site, number), {"MW": share * carried_mw})
     return true.values, net_mvar
 
 

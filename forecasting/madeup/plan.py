@@ -57,7 +57,7 @@ class MadeUpSite:
     power_factor: float = 0.95
     firm_mva: float | None = None
     capacitor_steps: int = 0
-    capacitor_step_mvar: float = 3
+    capacitor_step_mvar: float = 0
     transformer_shares: tuple[float, ...] = ()
     faults: list[Fault] = field(default_factory=list)
 
@@ -116,6 +116,7 @@ def plan_network(
         if site.kind is SiteKind.STS:
             supplied_mw = sum(s.base_mw for s in network.sites.values() if s.parent == site.name)
             site.firm_mva = 10 * math.ceil(supplied_mw * 0.19)
+            site.capacitor_step_mvar = round(0.08 * supplied_mw, 1)
     all_zones = [site for site in network.sites.values() if site.kind is SiteKind.ZONE]
     for start in range(0, zones, 8):
         _add_steps(network, all_zones[start : start + 8])
@@ -141,7 +142,6 @@ def _add_zone(network: MadeUpNetwork, number: int) -> None:
             132,
             33,
             capacitor_steps=2,
-            capacitor_step_mvar=10,
         )
     fed_direct = place == ZONES_PER_STS
     primary_kv = 132 if fed_direct else 33
@@ -165,6 +165,7 @@ def _add_zone(network: MadeUpNetwork, number: int) -> None:
         power_factor=round(draw.uniform(0.88, 0.96), 2),
         firm_mva=round(base_mw * draw.uniform(1.65, 2.4)),
         capacitor_steps=4 if fed_direct else 2 * (number % 3 == 0),
+        capacitor_step_mvar=round(0.06 * base_mw, 1),
         transformer_shares=(share, round(1 - share, 2)) if number % 4 == 0 else (),
         faults=_plan_faults(network, name),
     )

@@ -8,6 +8,7 @@ from datetime import date, timedelta
 import numpy as np
 
 from forecasting.cleansing import Cleansed
+from forecasting.cleansing.outliers import daily_rise
 from forecasting.cleansing.status import DayStatus
 from forecasting.power import power_factor_of
 from forecasting.seasons import season_dates, step_cutoff
@@ -18,6 +19,8 @@ from forecasting.values import Flag, Season, note, warning
 
 # How many of a season's highest days to try when a second meter lacks the reading at the first.
 PEAKS_TRIED = 5
+# How many days before a peak to look for the jump that began an episode of switching.
+JUMP_DAYS = 3
 # A measured power factor below this comes from a faulty meter.
 MIN_CREDIBLE_POWER_FACTOR = 0.5
 
@@ -95,6 +98,10 @@ def measure_season(
             f"The peak of {season} {year} is an estimate: the reading was missing or faulty."
         )
         flags.append(note("peak_estimated", estimated))
+    if _follows_a_jump(grid, peak, rows, inputs):
+        check = "Check for load that was switched in, and exclude the day if so."
+        jumped = f"Demand jumped shortly before the peak of {season} {year}, on {peak.day}. {check}"
+        flags.append(warning("peak_after_jump", jumped))
     moments = list(highest_moments(readings.measured_mw, first, last))
     cutoff = step_cutoff(season, year, inputs.settings.calendar)
     power_factor, source = _power_factor(inputs, readings, moments, cutoff, flags)
@@ -109,6 +116,18 @@ def measure_season(
             "transformer_shares": _transformer_shares(readings, moments),
             "flags": tuple(flags),
         }
+    )
+
+
+def _follows_a_jump(grid: DayGrid, peak: Moment, season: slice, inputs: SiteInputs) -> bool:
+    """Cleansing spares the severest days, so switching on one of them needs a person's eye."""
+    if inputs.kind.is_dedicated:
+        return False
+    rises = np.nan_to_num(daily_rise(grid.values[season]))
+    row = (peak.day - grid.first_day).days - season.start
+    large_mw = inputs.settings.cleansing.jump_share * (peak.reading(grid) or 0)
+    return bool(
+        rises[max(row - JUMP_DAYS, 0) : row + 1].max() > max(large_mw, 2 * np.median(rises))
     )
 
 
