@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import timedelta
 
-from django.db import connection, models, transaction
+from django.db import connection, models
 from django.db.models import Max
 
 from forecasting.errors import NetworkError
@@ -49,13 +49,18 @@ def latest_complete_year() -> int:
 
 @contextmanager
 def one_moment() -> Iterator[None]:
-    """Reads inside see the database as it stood at one instant, whatever is edited meanwhile."""
-    outermost = not connection.in_atomic_block
-    with transaction.atomic():
-        if outermost and connection.vendor == "postgresql":
-            with connection.cursor() as cursor:
-                cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
+    """For reading only: the database as it stood at one instant, whatever is edited meanwhile."""
+    if connection.in_atomic_block:
         yield
+        return
+    # Not `atomic`, which on SQLite would queue for the write lock behind a long import.
+    postgresql = connection.vendor == "postgresql"
+    with connection.cursor() as cursor:
+        cursor.execute("BEGIN ISOLATION LEVEL REPEATABLE READ" if postgresql else "BEGIN DEFERRED")
+        try:
+            yield
+        finally:
+            cursor.execute("ROLLBACK")
 
 
 def take_snapshot(forecast_year: int, method: str) -> Snapshot:

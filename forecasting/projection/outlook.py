@@ -20,6 +20,8 @@ class Outlook:
     start_mvar: float
     """Uncompensated."""
     growth_percent: float = 0
+    rise_mva: Sequence[float] = ()
+    """What a straight line adds in each of the first years, in place of any rate."""
     poe_ratios: Mapping[int, Sequence[float]] = field(
         default_factory=lambda: dict.fromkeys(POE_LEVELS, (1.0,) * HORIZON_YEARS)
     )

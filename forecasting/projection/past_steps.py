@@ -1,6 +1,7 @@
 """Step changes that are already in the measured load, at each site and at those above it."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from forecasting.methods.base import NetworkContext
@@ -75,20 +76,23 @@ def rolled_up(outcome: StepOutcome, child: str, weight: float) -> StepOutcome:
     )
 
 
-def find_past_steps(network: NetworkContext, season: Season) -> PastSteps:
-    """Every committed step counts in history, however small, unscaled, at its actual size."""
+def _at_full_size(step: StepChange, season: Season) -> tuple[float, str]:
+    size = "planned" if step.actual_mva_in(season) is None else "actual"
+    return step.mva_in(season), f"Already in the load: taken out of the trend at its {size} size."
+
+
+def find_past_steps(
+    network: NetworkContext,
+    season: Season,
+    size_of: Callable[[StepChange, Season], tuple[float, str]] = _at_full_size,
+) -> PastSteps:
+    """Every committed step counts in history, however small. `size_of` gives its MVA and why."""
     snapshot, latest = network.snapshot, network.snapshot.latest_year(season)
     outcomes: dict[str, list[StepOutcome]] = defaultdict(list)
     for step in snapshot.step_changes:
         if (year := first_year(snapshot, step, season)) > latest:
             continue
-        size = "planned" if step.actual_mva_in(season) is None else "actual"
-        mva, reason = (
-            step.mva_in(season),
-            f"Already in the load: taken out of the trend at its {size} size.",
-        )
-        if not step.is_committed:
-            mva, reason = 0, "Not committed."
+        mva, reason = size_of(step, season) if step.is_committed else (0, "Not committed.")
         for name, outcome in step_outcomes(step, season, year, mva, reason):
             outcomes[name].append(outcome)
 

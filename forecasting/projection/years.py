@@ -42,7 +42,7 @@ def project_years(
     factors: Mapping[str, SiteFactors],
     verdicts: Sequence[Verdict],
 ) -> dict[str, Path]:
-    projection = _Projection(snapshot, season, outlooks, factors)
+    projection = Projection(snapshot, season, outlooks, factors)
     for year in snapshot.future_years(season):
         projection.advance(year, [verdict for verdict in verdicts if verdict.year == year])
     for verdict in verdicts:
@@ -55,7 +55,9 @@ def project_years(
     return projection.paths
 
 
-class _Projection:
+class Projection:
+    """One season's paths. A method with its own growth rules overrides `zone_growth_percent`."""
+
     def __init__(
         self,
         snapshot: Snapshot,
@@ -88,7 +90,7 @@ class _Projection:
         day = self.snapshot.step_cutoff(self.season, year)
         parents = {site.name: parent_shares(site, day) for site in self.all_sites}
         growth = self._growth_percent(year, parents)
-        power_factors = {name: self._last_power_factor(name) for name in self.snapshot.site}
+        power_factors = {name: self.last_power_factor(name) for name in self.snapshot.site}
         grown_mw = {name: p.mw[-1] * (1 + growth[name] / 100) for name, p in self.paths.items()}
 
         moves = [self._move(verdict, power_factors) for verdict in verdicts if verdict.counted_mva]
@@ -118,7 +120,7 @@ class _Projection:
                     for outcome, _ in own
                 ]
 
-    def _last_power_factor(self, name: str) -> float:
+    def last_power_factor(self, name: str) -> float:
         path = self.paths.get(name)
         if path and path.mw[-1] > NO_LOAD_MW:
             return power_factor_of(path.mw[-1], path.mvar[-1])
@@ -139,7 +141,7 @@ class _Projection:
                     supplied[parent].append((site.name, share * self.paths[site.name].mw[-1]))
         derived = {s.name for s in self.sites if s.kind.is_bulk_supply and s.name in supplied}
         trending = [s for s in self.sites if s.name not in derived and not s.kind.is_dedicated]
-        growth = self._zone_growth_percent(trending, year)
+        growth = self.zone_growth_percent(trending, year)
         for site in self.sites:
             if site.name in derived:
                 total_mw = sum(mw for _, mw in supplied[site.name])
@@ -148,8 +150,14 @@ class _Projection:
                 growth[site.name] = self._dedicated_growth_percent(site, year)
         return growth
 
-    def _zone_growth_percent(self, zones: list[Site], year: int) -> dict[str, float]:
+    def zone_growth_percent(self, zones: list[Site], year: int) -> dict[str, float]:
         rules, ahead = self.snapshot.settings.growth, year - self.latest
+        straight = {
+            site.name: self._as_percent(site.name, rises[ahead - 1])
+            for site in zones
+            if ahead <= len(rises := self.outlooks[site.name].rise_mva)
+        }
+        zones = [site for site in zones if site.name not in straight]
         growth = {site.name: self.outlooks[site.name].growth_percent for site in zones}
         if ahead > rules.adjusted_rate_years:
             for site in zones:
@@ -175,7 +183,12 @@ class _Projection:
                     )
                     for name in names:
                         self.paths[name].flags.append(note("no_regional_rate", lacks))
-        return growth
+        return growth | straight
+
+    def _as_percent(self, name: str, rise_mva: float) -> float:
+        """A falling line stops at zero."""
+        last_mva = signed_mva(self.paths[name].mw[-1], self.paths[name].mvar[-1])
+        return max(100 * rise_mva / last_mva, -100) if last_mva > NO_LOAD_MW else 0
 
     def _dedicated_growth_percent(self, site: Site, year: int) -> float:
         """A customer's own forecast is its growth, which is how it reaches its STS."""
@@ -198,7 +211,7 @@ class _Projection:
         grown_mw, grown_mvar = path.mw[-1] * factor, path.mvar[-1] * factor
         parts = [split_mva(outcome.counted_mva, power_factor) for outcome, power_factor in steps]
         mw, mvar = grown_mw + sum(p[0] for p in parts), grown_mvar + sum(p[1] for p in parts)
-        power_factor = self._last_power_factor(site.name)
+        power_factor = self.last_power_factor(site.name)
 
         def add_step(kind: str, mva: float, reason: str) -> None:
             outcome = StepOutcome(

@@ -22,6 +22,7 @@ from forecasting.settings.detection import DetectionSettings
 from forecasting.settings.importing import ImportingSettings
 from forecasting.settings.regional import RegionalModelSettings
 from forecasting.settings.regression import RegressionSettings
+from forecasting.settings.report_card import ReportCardSettings
 from forecasting.settings.review import ReviewSettings
 from forecasting.settings.sensitivity import SensitivitySettings
 from forecasting.settings.simulation import SimulationSettings
@@ -41,6 +42,7 @@ class Settings(SettingGroup):
     regression: RegressionSettings = RegressionSettings()
     calibrated: CalibratedSettings = CalibratedSettings()
     detection: DetectionSettings = DetectionSettings()
+    report_card: ReportCardSettings = ReportCardSettings()
     review: ReviewSettings = ReviewSettings()
     importing: ImportingSettings = ImportingSettings()
 

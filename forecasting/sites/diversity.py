@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from datetime import date
 
 import numpy as np
 from pydantic import Field
@@ -26,6 +27,7 @@ class Coincidence(Frozen):
     """How the sites under one parent, or in one area, stood at its peaks."""
 
     peak_mw: dict[Season, ByYear] = Field(default_factory=dict)
+    peak_day: dict[Season, dict[int, date]] = Field(default_factory=dict)
     factors: dict[str, dict[Season, ByYear]] = Field(default_factory=dict)
 
 
@@ -141,4 +143,5 @@ def _coincidence(
             mw = next((mw for mw in tried if mw is not None), None)
             if mw is not None and record.actual_mw:
                 factors[name][record.season][record.year] = min(max(mw / record.actual_mw, 0), 1)
-    return Coincidence(peak_mw=peak_mw, factors=factors)
+    peak_day = {s: {year: moments[s, year][0].day for year in peak_mw[s]} for s in Season}
+    return Coincidence(peak_mw=peak_mw, peak_day=peak_day, factors=factors)

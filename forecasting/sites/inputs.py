@@ -27,6 +27,8 @@ _UNREAD_SETTINGS = (
     "network",
     "steps",
     "growth",
+    "sensitivity",
+    "report_card",
     "regional_model",
     "detection",
     "review",
