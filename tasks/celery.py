@@ -1,32 +1,63 @@
-"""The Celery app. A message says only 'look at this job', so a lost or repeated one is harmless."""
+"""The Celery app. A message says only 'there is work', so a lost or repeated one is harmless."""
 
 import logging
 import threading
 import time
+from contextlib import suppress
+from functools import partial
 from typing import Any
 
 from celery import Celery
-from celery.signals import worker_ready
+from celery.signals import setup_logging, worker_ready
+from celery.worker import state
 from django.conf import settings
 from django.db import connection
-from kombu.transport.sqlalchemy import Transport
 
-from tasks.jobs import advance, free_parts
+from tasks.jobs import DATABASE_TROUBLE, do_one_part, first_line, free_parts
 from tasks.models import Job
 
 # More wake-ups than this for one job would only queue behind each other.
 MAX_WAKE_UPS = 32
+QUEUE_AWAY = "The queue cannot be reached. The job will start when it is back."
 
 logger = logging.getLogger(__name__)
 
 app = Celery("zonecast")
 app.config_from_object("django.conf:settings", namespace="CELERY")
-Transport.polling_interval = 0.2  # the SQLite broker takes this from its class alone
+
+
+@app.on_after_configure.connect
+def _poll_sqlite_often(**kwargs: Any) -> None:
+    if settings.EMBEDDED_QUEUE:
+        # Imported late: SQLAlchemy is slow to load, and Redis has no use for it.
+        from kombu.transport.sqlalchemy import Transport
+
+        Transport.polling_interval = 0.2  # it takes this from its class alone
+
+
+@setup_logging.connect
+def _leave_logging_to_django(**kwargs: Any) -> None:
+    """Celery configures logging itself unless something listens to this signal."""
 
 
 @app.task(name="zonecast.advance")
 def advance_job(job_id: int) -> None:
-    advance(job_id, wake=lambda parts: wake_workers(job_id, parts - 1))
+    """Work until no job has a free part. Jobs take turns, so a long one holds up no other."""
+    try:
+        while state.should_stop is None:  # asked to stop, it ends the part in hand and no more
+            if not sum(do_one_part(pk, partial(_wake_others, pk)) for pk in _unfinished()):
+                break
+    except DATABASE_TROUBLE as failure:
+        logger.warning("Job %s waits for the database: %s", job_id, first_line(failure))
+
+
+def _unfinished() -> list[int]:
+    jobs = Job.objects.filter(status__in=Job.UNFINISHED).order_by("pk")
+    return list(jobs.values_list("pk", flat=True))
+
+
+def _wake_others(job_id: int, parts: int) -> None:
+    wake_workers(job_id, parts - 1)
 
 
 def wake_workers(job_id: int, count: int = 1) -> None:
@@ -35,9 +66,8 @@ def wake_workers(job_id: int, count: int = 1) -> None:
         for _ in range(min(count, MAX_WAKE_UPS)):
             advance_job.apply_async((job_id,), retry=False)
     except Exception as failure:  # each broker has errors of its own
-        logger.warning("Job %s could not be queued: %s", job_id, failure)
-        waiting = "The queue cannot be reached. The job will start when it is back."
-        Job.objects.filter(pk=job_id, status=Job.Status.QUEUED).update(message=waiting)
+        logger.warning("Job %s could not be queued: %s", job_id, first_line(failure))
+        Job.objects.filter(pk=job_id, status=Job.Status.QUEUED).update(message=QUEUE_AWAY)
 
 
 def broker_answers() -> bool:
@@ -62,9 +92,14 @@ def _keep_sweeping(**kwargs: Any) -> None:
         while True:
             try:
                 sweep()
+                with suppress(OSError):
+                    settings.WORKER_PULSE_FILE.touch()
+            except DATABASE_TROUBLE as failure:
+                logger.warning("The database cannot be reached: %s", first_line(failure))
             except Exception:
                 logger.exception("Looking for lost jobs failed")
             connection.close()
             time.sleep(settings.JOB_LEASE_SECONDS / 3)
 
+    logger.info("Worker ready on queue '%s'", settings.CELERY_TASK_DEFAULT_QUEUE)
     threading.Thread(target=loop, name="sweep", daemon=True).start()

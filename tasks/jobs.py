@@ -4,14 +4,15 @@ import logging
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from datetime import datetime, timedelta
+from datetime import timedelta
 from functools import partial
 from typing import Any
 
 from django.conf import settings
 from django.contrib.auth.models import User
 from django.db import DatabaseError, InterfaceError, OperationalError, connection, transaction
-from django.db.models import Q, QuerySet
+from django.db.models import Expression, Q, QuerySet
+from django.db.models.functions import Now
 from django.utils import timezone
 
 from forecasting.errors import ZonecastError
@@ -19,6 +20,8 @@ from tasks.kinds import get_kind
 from tasks.models import Job, JobPart
 
 MAX_ATTEMPTS = 3
+# The database is away, full or deadlocked: the part is not at fault, and may be tried again.
+DATABASE_TROUBLE = (OperationalError, InterfaceError)
 
 logger = logging.getLogger(__name__)
 
@@ -47,7 +50,7 @@ def free_parts(job: Job) -> QuerySet[JobPart]:
     """The parts of the job's current stage that nobody holds."""
     undone = job.parts.filter(done=False)
     stage = undone.order_by("stage").values("stage")[:1]
-    return undone.filter(Q(leased_until=None) | Q(leased_until__lt=timezone.now()), stage=stage)
+    return undone.filter(Q(leased_until=None) | Q(leased_until__lt=Now()), stage=stage)
 
 
 def advance(
@@ -56,32 +59,43 @@ def advance(
     report: Callable[[], None] = lambda: None,
 ) -> None:
     """Do free parts until there are none. `wake` is told how many can be done side by side."""
-    while part := _claim(job_id):
-        try:
-            with _heartbeat(part):
-                planned = _do(part)
-        except LeaseLostError:
-            return
-        except (OperationalError, InterfaceError):
-            raise  # the database may come back, and the lease will then free the part
-        except ZonecastError as failure:
-            _fail(part, str(failure))
-        except Exception as failure:
-            logger.exception("%s failed at %s", part.job, part)
-            _fail(part, f"An unexpected error stopped it at {part}: {failure!r}")
-        else:
-            if planned > 1:
-                wake(planned)
-            report()
+    while do_one_part(job_id, wake):
+        report()
 
 
-def _lease_end() -> datetime:
-    return timezone.now() + timedelta(seconds=settings.JOB_LEASE_SECONDS)
+def do_one_part(job_id: int, wake: Callable[[int], None] = lambda parts: None) -> bool:
+    """Returns whether the job had a free part. `DATABASE_TROUBLE` leaves it to be tried again."""
+    if not (part := _claim(job_id)):
+        return False
+    try:
+        with _heartbeat(part):
+            planned = _do(part)
+    except LeaseLostError:
+        logger.info("%s: %s was cancelled or taken over", part.job, part)
+    except DATABASE_TROUBLE as failure:
+        _note_trouble(part, failure)
+        raise
+    except ZonecastError as failure:
+        _fail(part, str(failure))
+    except Exception as failure:
+        logger.exception("%s failed at %s", part.job, part)
+        _fail(part, f"An unexpected error stopped it at {part}: {failure!r}")
+    else:
+        if planned > 1:
+            wake(planned)
+    return True
+
+
+def _lease_end() -> Expression:
+    """By the database's clock, so that workers' own clocks need not agree."""
+    return Now() + timedelta(seconds=settings.JOB_LEASE_SECONDS)
 
 
 def _lock_unfinished(job_id: int) -> Job | None:
     """Every change to a job or its parts is made under this lock."""
-    return Job.objects.select_for_update().filter(pk=job_id, status__in=Job.UNFINISHED).first()
+    # `no_key`, so that it does not wait for a transaction that has only added a line to the log.
+    jobs = Job.objects.select_for_update(no_key=connection.features.has_select_for_no_key_update)
+    return jobs.filter(pk=job_id, status__in=Job.UNFINISHED).first()
 
 
 def _held(part: JobPart) -> QuerySet[JobPart]:
@@ -99,10 +113,12 @@ def _claim(job_id: int) -> JobPart | None:
         if part.attempts:
             job.log(f"A worker stopped at {part}; trying again.")
         part.attempts, part.leased_until = part.attempts + 1, _lease_end()
-        part.save()
+        part.save(update_fields=["attempts", "leased_until"])
         doing = ("Planning", f"Working on {part}", get_kind(job.kind).finishing)
         job.status, job.message = Job.Status.RUNNING, doing[part.stage]
-        job.started = job.started or timezone.now()
+        if not job.started:
+            job.started = timezone.now()
+            logger.info("%s: started", job)
         job.save()
         return part
 
@@ -129,10 +145,13 @@ def _do(part: JobPart) -> int:
 def _completing(part: JobPart) -> Iterator[None]:
     """What is written inside is stored together with the part's completion, or not at all."""
     with transaction.atomic():
+        if not _held(part).exists():
+            raise LeaseLostError
+        yield
+        # Locked only now: a long import must not hold up its own heartbeat, or a cancellation.
         job = _lock_unfinished(part.job_id)
         if not job or not _held(part).update(done=True):
             raise LeaseLostError
-        yield
         job.parts_done += 1
         if part.stage == JobPart.Stage.PLAN:
             job.parts_total = job.parts.count()
@@ -147,10 +166,22 @@ def _fail(part: JobPart, message: str) -> None:
             _end(job, Job.Status.FAILED, message)
 
 
+def _note_trouble(part: JobPart, failure: Exception) -> None:
+    """If the database is still there, as when its disk is full, the job's log gets the cause."""
+    with suppress(DatabaseError, InterfaceError):
+        part.job.log(f"The database failed at {part}: {first_line(failure)}")
+
+
+def first_line(failure: Exception) -> str:
+    return str(failure).strip().partition("\n")[0]
+
+
 def _end(job: Job, status: Job.Status, message: str) -> None:
     job.status, job.message, job.finished = status, message, timezone.now()
     job.save()
     job.log(message)
+    level = logging.WARNING if status == Job.Status.FAILED else logging.INFO
+    logger.log(level, "%s: %s", job, message)
     job.parts.all().delete()
 
 

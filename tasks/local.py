@@ -2,8 +2,11 @@
 
 import multiprocessing
 import os
+import signal
+import threading
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from typing import TYPE_CHECKING
 
 import django
@@ -39,9 +42,11 @@ def run_here(job: "Job", workers: int, report: Callable[["Job"], None] = lambda 
         report(job)
 
     try:
-        while not job.is_finished:
-            advance(job.pk, start_processes, refresh)
+        advance(job.pk, start_processes, refresh)
+        refresh()
+        while not job.is_finished:  # others hold the last parts, and may yet die holding them
             time.sleep(0.05)
+            advance(job.pk, start_processes, refresh)
             refresh()
     except KeyboardInterrupt:
         cancel_job(job)
@@ -55,7 +60,16 @@ def run_here(job: "Job", workers: int, report: Callable[["Job"], None] = lambda 
 
 
 def _help_with(job_id: int) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is the parent's to answer
+    threading.Thread(target=_exit_with_parent, daemon=True).start()
     django.setup()
-    from tasks.jobs import advance
+    from tasks.jobs import DATABASE_TROUBLE, advance
 
-    advance(job_id)
+    with suppress(*DATABASE_TROUBLE):  # the parent meets it too, and says so once
+        advance(job_id)
+
+
+def _exit_with_parent() -> None:
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)

@@ -1,14 +1,19 @@
 """The web server, with workers that start and stop with it."""
 
+import logging
 import os
 import signal
 import subprocess
 import sys
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from typing import Any
 
 from django.conf import settings
 from django.core.wsgi import get_wsgi_application
+from django.db import connection
+from django.urls import get_resolver
 from waitress import create_server
 
 from forecasting.errors import ZonecastError
@@ -16,20 +21,35 @@ from tasks.celery import app
 from webui.home import CHECKOUT
 
 WEB_THREADS = 6
+RESTART_SECONDS = 2
+
+logger = logging.getLogger(__name__)
 
 
 def serve(host: str, port: int, workers: int, announce: Callable[[str], None]) -> None:
     """Serve until interrupted or terminated. `announce` is given the address once it answers."""
+    application = get_wsgi_application()
     try:
-        server = create_server(get_wsgi_application(), host=host, port=port, threads=WEB_THREADS)
+        server = create_server(application, host=host, port=port, **_server_options())
     except (OSError, ValueError, OverflowError) as failure:
         raise ZonecastError(
             f"Cannot listen on {host} port {port} ({failure}). Try another --port."
         ) from None
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     with worker_processes(workers):
+        get_resolver().check()  # loads every page now, not during someone's first request
+        connection.close()
         announce(f"http://{host}:{getattr(server, 'effective_port', port)}/")
         server.run()
+
+
+def _server_options() -> dict[str, Any]:
+    options: dict[str, Any] = {"threads": WEB_THREADS, "ident": ""}
+    if settings.BEHIND_TLS_PROXY:
+        # Without the client's own address, one person's wrong passwords would lock out all.
+        forwarded = {"x-forwarded-proto", "x-forwarded-for"}
+        options |= {"trusted_proxy": "*", "trusted_proxy_headers": forwarded}
+    return options
 
 
 @contextmanager
@@ -41,16 +61,32 @@ def worker_processes(count: int) -> Iterator[None]:
             settings.QUEUE_FILE.unlink()
         with app.connection_for_write() as broker:  # before the workers race to make its tables
             broker.default_channel.queue_declare(settings.CELERY_TASK_DEFAULT_QUEUE)
-    command = [sys.executable, "-m", "webui", "worker", "--until-input-closes"]
-    # The folder that holds this very package, whichever folder the server was started from.
-    environment = os.environ | {"ZONECAST_HOME": str(settings.HOME)}
-    processes = [
-        subprocess.Popen(command, stdin=subprocess.PIPE, cwd=CHECKOUT, env=environment)
-        for _ in range(count)
-    ]
+    processes, stop = [_start_worker() for _ in range(count)], threading.Event()
+
+    def replace_the_dead() -> None:
+        while not stop.wait(RESTART_SECONDS):
+            for number, process in enumerate(processes):
+                if process.poll() is not None:
+                    logger.warning(
+                        "A worker ended with status %s; starting another", process.poll()
+                    )
+                    process.communicate()
+                    processes[number] = _start_worker()
+
+    supervisor = threading.Thread(target=replace_the_dead, daemon=True)
+    supervisor.start()
     try:
         yield
     finally:
+        stop.set()
+        supervisor.join()
         for process in processes:
             process.kill()  # safe at any moment: its lease runs out and the part is done again
             process.communicate()
+
+
+def _start_worker() -> subprocess.Popen[bytes]:
+    command = [sys.executable, "-m", "webui", "worker", "--until-input-closes"]
+    environment = os.environ | {"ZONECAST_HOME": str(settings.HOME)}
+    # In the folder that holds this very package, whichever folder the server was started from.
+    return subprocess.Popen(command, stdin=subprocess.PIPE, cwd=CHECKOUT, env=environment)

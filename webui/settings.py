@@ -127,6 +127,7 @@ if not EMBEDDED_QUEUE:
         "socket_timeout": 2,
     }
 JOB_LEASE_SECONDS = env.float("ZONECAST_LEASE_SECONDS", 30)
+WORKER_PULSE_FILE = HOME / "worker-pulse"
 
 LOGIN_URL = LOGOUT_REDIRECT_URL = "sign-in"
 LOGIN_REDIRECT_URL = "overview"

@@ -3,15 +3,16 @@
 import getpass
 import sys
 from argparse import ArgumentTypeError
-from typing import Any
+from typing import Any, NoReturn
 
 from django.conf import settings
 from django.core.management import BaseCommand, call_command
-from django.db import OperationalError, connection
+from django.db import DatabaseError, connection
 from django.db.migrations.executor import MigrationExecutor
 
 from forecasting.errors import ZonecastError
 from network.audit import acting_as
+from tasks.jobs import DATABASE_TROUBLE, first_line
 from tasks.models import Job
 
 
@@ -32,23 +33,29 @@ class ZonecastCommand(BaseCommand):
     def handle(self, *args: Any, **options: Any) -> None:
         name = type(self).__module__.rpartition(".")[2]
         try:
+            _connect()
             self.prepare_database()
             with acting_as(None, f"The {name} command, run by {_system_user()}"):
                 self.run(**options)
         except ZonecastError as failure:
-            if sys.stderr.isatty():
-                self.stderr.write("\r\x1b[K", ending="")
-            self.stderr.write(f"Error: {failure}")
-            sys.exit(1)
+            self._exit_with(str(failure))
+        except DATABASE_TROUBLE as failure:
+            self._exit_with(
+                f"The database failed: {first_line(failure)}\n"
+                "Nothing is half-stored. Run the command again when it is back."
+            )
+
+    def _exit_with(self, message: str) -> NoReturn:
+        if sys.stderr.isatty():
+            self.stderr.write("\r\x1b[K", ending="")
+        self.stderr.write(f"Error: {message}")
+        sys.exit(1)
 
     def run(self, **options: Any) -> None:
         raise NotImplementedError
 
     def prepare_database(self) -> None:
-        try:
-            executor = MigrationExecutor(connection)
-        except OperationalError as failure:
-            raise ZonecastError(f"The database cannot be reached: {failure}") from None
+        executor = MigrationExecutor(connection)
         if executor.migration_plan(executor.loader.graph.leaf_nodes()):
             # A database that others share is upgraded on purpose, not by whoever runs a command.
             if executor.loader.applied_migrations and not settings.EMBEDDED_DATABASE:
@@ -68,6 +75,13 @@ class ZonecastCommand(BaseCommand):
 
     def job_progress(self, job: Job) -> None:
         self.progress(job.parts_done, job.parts_total, job.message)
+
+
+def _connect() -> None:
+    try:
+        connection.ensure_connection()
+    except DatabaseError as failure:
+        raise ZonecastError(f"The database cannot be reached: {first_line(failure)}") from None
 
 
 def _system_user() -> str:

@@ -27,6 +27,8 @@ class Command(ZonecastCommand):
             # The server already runs as this user; the warning would be about its choice.
             warnings.simplefilter("ignore", SecurityWarning)
             threading.Thread(target=_exit_at_end_of_input, daemon=True).start()
+        # Django's checks would load every page and report, which a worker never needs.
+        os.environ["CELERY_SKIP_CHECKS"] = "1"
         name = f"zonecast-{os.getpid()}@{socket.gethostname()}"
         alone = ("--without-gossip", "--without-mingle", "--without-heartbeat")
         app.worker_main(["--quiet", "worker", "--pool=solo", f"--hostname={name}", *alone])
