@@ -36,14 +36,22 @@ def signed_in_user(request: HttpRequest) -> User:
     return request.user
 
 
-def allowed(*roles: Role) -> Callable[[View], View]:
+def require_role(request: HttpRequest, *roles: Role) -> None:
+    if roles_of(request.user).isdisjoint(roles):
+        raise PermissionDenied(f"This needs the {' or '.join(roles)} role.")
+
+
+def allowed(*roles: Role, anyone_reads: bool = False) -> Callable[[View], View]:
+    """With `anyone_reads`, the roles are needed only to send something to the view."""
+
     def guard(view: View) -> View:
         @wraps(view)
         def guarded(request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
-            if roles_of(request.user).isdisjoint(roles):
-                raise PermissionDenied(f"This needs the {' or '.join(roles)} role.")
+            if not (anyone_reads and request.method in ("GET", "HEAD")):
+                require_role(request, *roles)
             return view(request, *args, **kwargs)
 
+        guarded.anyone_reads = anyone_reads  # type: ignore[attr-defined]
         guarded.allowed_roles = frozenset(roles)  # type: ignore[attr-defined]
         return guarded
 

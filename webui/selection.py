@@ -4,16 +4,30 @@ from django.http import Http404, HttpRequest
 
 from forecasting.values import Season
 from tasks.models import Run
+from webui.access import Role, roles_of
 
 
-def selected_run(request: HttpRequest) -> Run | None:
-    """`?run=`, else the latest finished run; None if there is none yet."""
+def selected_run(request: HttpRequest, *preferred: Run.Status) -> Run | None:
+    """`?run=`, else a run in a preferred status, else the latest; None if none has finished.
+
+    Planners work on the latest run and the panel on the one in review. Everyone else, and the
+    panel between reviews, sees the approved forecast.
+    """
     runs = Run.objects.finished()
-    if not (asked := request.GET.get("run", "")):
-        return runs.first()
-    if asked.isdecimal() and len(asked) < 10 and (run := runs.filter(pk=asked).first()):
-        return run
-    raise Http404(f"There is no finished run {asked}.")
+    if asked := request.GET.get("run", ""):
+        if asked.isdecimal() and len(asked) < 10 and (run := runs.filter(pk=asked).first()):
+            return run
+        raise Http404(f"There is no finished run {asked}.")
+    for status in preferred or _preferred_by(roles_of(request.user)):
+        if run := runs.filter(status=status).first():
+            return run
+    return runs.first()
+
+
+def _preferred_by(roles: frozenset[Role]) -> tuple[Run.Status, ...]:
+    if Role.PLANNER in roles:
+        return ()
+    return (Run.Status.REVIEW,) * (Role.PANEL in roles) + (Run.Status.APPROVED,)
 
 
 def selected_season(request: HttpRequest) -> Season:

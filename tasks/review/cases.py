@@ -82,6 +82,11 @@ class Case:
         return f"{self.group} group" if self.group else self.substation
 
     @property
+    def doubts_by_code(self) -> dict[str, list[Flag]]:
+        codes = dict.fromkeys(flag.code for flag in self.doubts)
+        return {code: [flag for flag in self.doubts if flag.code == code] for code in codes}
+
+    @property
     def is_waiting(self) -> bool:
         """For the panel to decide."""
         return self.state in (State.OPEN, State.REOPENED)
@@ -250,7 +255,7 @@ def _used(inputs: Snapshot, names: tuple[str, ...], lead: SiteForecast) -> Decis
 def _urgency(case: Case) -> tuple[bool, int, bool, float]:
     return (
         not any(flag.severity is Severity.ERROR for flag in case.doubts),
-        -len({flag.code for flag in case.doubts}),
+        -len(case.doubts_by_code),
         case.scope is Scope.NOTHING,
         -(case.utilisation_percent or 0),
     )

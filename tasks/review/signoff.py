@@ -40,6 +40,22 @@ class Standing:
         return self.run.snapshot().settings.review.signatures
 
     @property
+    def signer_ids(self) -> list[int]:
+        return [signature.user_id for signature in self.signatures]
+
+    @property
+    def voided(self) -> Signature | None:
+        """The last void signature of someone who has not signed again."""
+        others = self.run.signatures.exclude(user__in=self.signer_ids)
+        return None if self.run.is_final else others.last()
+
+    @property
+    def not_forecast(self) -> list[str]:
+        """These do not stop approval, but those who sign should know."""
+        lacking = (case for case in self.cases if "no_forecast" in case.doubts_by_code)
+        return sorted({case.substation for case in lacking})
+
+    @property
     def to_decide(self) -> int:
         return sum(case.state is not State.NOT_NEEDED for case in self.cases)
 
@@ -152,7 +168,7 @@ def sign(run: Run, user: User) -> None:
         now = _standing(run, changes)
         if now.obstacles:
             raise ZonecastError(f"{run} cannot be signed. {' '.join(now.obstacles)}")
-        if any(signature.user_id == user.pk for signature in now.signatures):
+        if user.pk in now.signer_ids:
             raise ZonecastError(f"You have already signed run {run.pk}.")
         if input_revision() != revision:
             raise ZonecastError("An input was edited as you signed. Look at the run again.")

@@ -1,5 +1,6 @@
 """Whether the inputs still are what a run read. The panel's decisions are no input here."""
 
+from collections.abc import Sequence
 from functools import cache, lru_cache
 from typing import Any
 
@@ -71,7 +72,7 @@ def differences(old: Snapshot, new: Snapshot) -> tuple[str, ...]:
     )
 
 
-def in_words(changes: tuple[str, ...], listed: int = 4) -> str:
+def in_words(changes: Sequence[str], listed: int = 4) -> str:
     more = len(changes) - listed
     return ", ".join(changes[:listed]) + (f" and {more} more" if more > 0 else "")
 

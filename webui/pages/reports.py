@@ -14,24 +14,31 @@ from webui.selection import selected_run
 
 
 def reports(request: HttpRequest) -> HttpResponse:
-    return render(
-        request, "reports.html", {"run": selected_run(request), "reports": REPORTS.values()}
+    run = selected_run(request, Run.Status.APPROVED)
+    return render(request, "reports.html", {"run": run, "reports": REPORTS.values()})
+
+
+def report_file(report: str, run: Run, extension: str) -> HttpResponse:
+    if report not in REPORTS or extension not in FORMATS:
+        raise Http404(f"There is no report {report}.{extension}.")
+    return HttpResponse(
+        render_report(report, run, extension),
+        FORMATS[extension].content_type,
+        headers={
+            "Content-Disposition": content_disposition_header(
+                True, file_name(report, run, extension)
+            )
+        },
     )
 
 
 def download(request: HttpRequest, pk: int, report: str, extension: str) -> HttpResponse:
     run = get_object_or_404(Run.objects.finished(), pk=pk)
-    if report not in REPORTS or extension not in FORMATS:
-        raise Http404(f"There is no report {report}.{extension}.")
     try:
-        content = render_report(report, run, extension)
+        return report_file(report, run, extension)
     except ZonecastError as failure:
         messages.error(request, str(failure))
         return redirect(f"{reverse('reports')}?run={run.pk}")
-    disposition = content_disposition_header(True, file_name(report, run, extension))
-    return HttpResponse(
-        content, FORMATS[extension].content_type, headers={"Content-Disposition": disposition}
-    )
 
 
 LINKS = [Link("Reports", "reports", 70)]

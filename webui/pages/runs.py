@@ -1,11 +1,15 @@
 """Starting runs and following them."""
 
+from typing import Any
+from urllib.parse import urlsplit
+
 from django import forms
 from django.contrib import messages
 from django.core.paginator import Paginator
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import get_object_or_404, redirect, render
-from django.urls import path
+from django.urls import path, reverse
+from django.utils.http import url_has_allowed_host_and_scheme
 from django.views.decorators.http import require_POST
 
 from forecasting.errors import ZonecastError
@@ -13,9 +17,11 @@ from forecasting.methods import DEFAULT_METHOD, get_method, method_names
 from forecasting.pipeline import DEFAULT_SEED
 from network.snapshots import latest_complete_year
 from tasks.celery import wake_workers
-from tasks.models import Run
+from tasks.models import Job, Run
+from tasks.review.cases import last_approved_before
+from tasks.review.signoff import check_inputs, standing, update_run
 from tasks.runs import MAX_SEED, create_run
-from webui.access import Role, allowed, signed_in_user
+from webui.access import Role, allowed, roles_of, signed_in_user
 from webui.navigation import Link
 
 PAGE_ROWS = 50
@@ -38,7 +44,12 @@ def runs(request: HttpRequest, form: RunForm | None = None) -> HttpResponse:
         blocked = str(failure)
     listed = Run.objects.select_related("job__created_by").defer("overview_json")
     page = Paginator(listed, PAGE_ROWS).get_page(request.GET.get("page"))
-    return render(request, "runs/list.html", {"form": form, "blocked": blocked, "page": page})
+    context: dict[str, Any] = {"form": form, "blocked": blocked, "page": page}
+    context["latest"] = latest = Run.objects.finished().first()
+    # Older drafts are stale as a rule, and each would cost a comparison.
+    current = filter(None, {latest, Run.objects.in_review()})
+    context["stale"] = [run.pk for run in current if check_inputs(run)]
+    return render(request, "runs/list.html", context)
 
 
 @require_POST
@@ -59,7 +70,45 @@ def start(request: HttpRequest) -> HttpResponse:
 
 def detail(request: HttpRequest, pk: int) -> HttpResponse:
     run = get_object_or_404(Run.objects.select_related("job__created_by"), pk=pk)
-    return render(request, "runs/detail.html", {"run": run, "job": run.job})
+    context: dict[str, Any] = {"run": run, "job": run.job}
+    if run.job.status == Job.Status.DONE:
+        if origin := _local(request.GET.get("next", "")):
+            return redirect(_showing(origin, run))
+        context |= {
+            "standing": standing(run),
+            "flags": run.overview().flags,
+            "events": run.events.filter(substation=""),
+            "baseline": run.updates or last_approved_before(run),
+        }
+    return render(request, "runs/detail.html", context)
+
+
+@require_POST
+@allowed(Role.PLANNER, Role.PANEL)
+def update(request: HttpRequest, pk: int) -> HttpResponse:
+    """The new run's page shows its progress, and then goes back to `next`."""
+    run = get_object_or_404(Run.objects.finished(), pk=pk)
+    origin = _local(request.POST.get("next", ""))
+    try:
+        later = update_run(
+            run, signed_in_user(request), decisions_only=Role.PLANNER not in roles_of(request.user)
+        )
+    except ZonecastError as failure:
+        messages.error(request, str(failure))
+        return redirect(origin or reverse("run", args=[pk]))
+    wake_workers(later.job_id)
+    return redirect(reverse("run", args=[later.pk], query={"next": origin} if origin else None))
+
+
+def _local(url: str) -> str:
+    return url if url.startswith("/") and url_has_allowed_host_and_scheme(url, None) else ""
+
+
+def _showing(url: str, run: Run) -> str:
+    parts = urlsplit(url)
+    query = QueryDict(parts.query, mutable=True)
+    query["run"] = str(run.pk)
+    return parts._replace(query=query.urlencode()).geturl()
 
 
 LINKS = [Link("Runs", "runs", 60)]
@@ -67,4 +116,5 @@ urlpatterns = [
     path("runs/", runs, name="runs"),
     path("runs/start/", start, name="start-run"),
     path("runs/<int:pk>/", detail, name="run"),
+    path("runs/<int:pk>/update/", update, name="update-run"),
 ]

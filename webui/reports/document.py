@@ -11,6 +11,7 @@ from forecasting.results import ForecastResult, SiteForecast
 from forecasting.snapshot import Site, Snapshot
 from forecasting.values import Season, Severity
 from tasks.models import Run
+from tasks.review.staleness import changed_inputs
 
 OVER_CAPACITY_NOTE = "* marks a value above capacity."
 
@@ -110,14 +111,21 @@ class Source:
         ]
         return " · ".join(filter(None, parts))
 
-    @property
+    @cached_property
     def approval(self) -> str:
-        return {
-            Run.Status.DRAFT: "DRAFT: not approved",
-            Run.Status.REVIEW: "DRAFT: in review, not approved",
-            Run.Status.APPROVED: "Approved",
-            Run.Status.SUPERSEDED: "SUPERSEDED: approved, then replaced by a later run",
-        }[Run.Status(self.run.status)]
+        run = self.run
+        if not run.is_final:
+            state = "in review, not approved" if run.status == Run.Status.REVIEW else "not approved"
+            return f"DRAFT: {state}" + "; STALE: its inputs have since changed" * bool(
+                changed_inputs(run)
+            )
+        zone = ZoneInfo(self.snapshot.settings.calendar.time_zone)
+        when = f" on {run.approved_at.astimezone(zone):%d %b %Y}" if run.approved_at else ""
+        names = ", ".join(signature.name for signature in run.signatures.filter(voided=None))
+        signed = when + (f", signed by {names}" if names else "")
+        if run.status == Run.Status.APPROVED:
+            return f"Approved{signed}"
+        return f"SUPERSEDED by a later run; approved{signed}"
 
 
 def warnings_of(forecast: SiteForecast) -> str:

@@ -1,0 +1,94 @@
+"""Why a site's POE50 differs between two forecasts: its starting point, its growth or its steps.
+
+Each forecast is read as MW = last MW × (1 + g) + steps. The first is turned into the second one
+part at a time, in that order, so the three effects add up to the whole change.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from forecasting.results import ForecastResult, SiteForecast
+from forecasting.values import Frozen, Season
+
+NO_LOAD_MW = 1e-6
+
+
+class Movement(Frozen):
+    """One site in one year. The effects are None if either forecast lacks the site."""
+
+    substation: str
+    season: Season
+    year: int
+    before_mw: float | None
+    after_mw: float | None
+    start_mw: float | None = None
+    growth_mw: float | None = None
+    steps_mw: float | None = None
+
+    @property
+    def change_mw(self) -> float:
+        return (self.after_mw or 0) - (self.before_mw or 0)
+
+
+@dataclass(frozen=True)
+class _Path:
+    start_mw: float
+    factors: Sequence[float]
+    step_mw: Sequence[float]
+
+
+def common_years(before: SiteForecast, after: SiteForecast) -> range:
+    return range(max(before.years[0], after.years[0]), min(before.years[-1], after.years[-1]) + 1)
+
+
+def compare(
+    before: ForecastResult, after: ForecastResult, season: Season, year: int
+) -> list[Movement]:
+    """Every site that either has a forecast for, the largest change first."""
+    old, new = (
+        {f.substation: f for f in result.sites if f.season is season and f.demand}
+        for result in (before, after)
+    )
+    found = [_movement(name, season, year, old.get(name), new.get(name)) for name in old | new]
+    return sorted(found, key=lambda movement: (-abs(movement.change_mw), movement.substation))
+
+
+def _movement(
+    name: str, season: Season, year: int, before: SiteForecast | None, after: SiteForecast | None
+) -> Movement:
+    before_mw, after_mw = (f and f.demand[50].mw[f.years.index(year)] for f in (before, after))
+    effects = {}
+    if before and after:
+        # The older forecast's value for the newer one's last actual season is its starting point.
+        first = common_years(before, after)[0]
+        old, new = _path(before, first, year), _path(after, first, year)
+        restarted = _end_mw(new.start_mw, old.factors, old.step_mw)
+        regrown = _end_mw(new.start_mw, new.factors, old.step_mw)
+        effects = {
+            "start_mw": restarted - _end_mw(old.start_mw, old.factors, old.step_mw),
+            "growth_mw": regrown - restarted,
+            "steps_mw": _end_mw(new.start_mw, new.factors, new.step_mw) - regrown,
+        }
+    return Movement(
+        substation=name, season=season, year=year, before_mw=before_mw, after_mw=after_mw, **effects
+    )
+
+
+def _path(forecast: SiteForecast, first: int, last: int) -> _Path:
+    """Growth is whatever the steps do not explain, so this holds for any method's arithmetic."""
+    mw = [forecast.start_mw or 0, *forecast.demand[50].mw]
+    years = range(forecast.years.index(first), forecast.years.index(last) + 1)
+    factors = [
+        (mw[n + 1] - forecast.step_mw[n]) / mw[n]
+        if abs(mw[n]) > NO_LOAD_MW
+        else 1 + forecast.growth_percent[n] / 100
+        for n in years
+    ]
+    steps = [mw[n + 1] - mw[n] * factor for n, factor in zip(years, factors, strict=True)]
+    return _Path(mw[years[0]], factors, steps)
+
+
+def _end_mw(mw: float, factors: Sequence[float], step_mw: Sequence[float]) -> float:
+    for factor, step in zip(factors, step_mw, strict=True):
+        mw = mw * factor + step
+    return mw

@@ -1,0 +1,137 @@
+"""Two runs side by side."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+from forecasting.comparison import Movement, common_years, compare
+from forecasting.errors import ZonecastError
+from forecasting.results import ForecastResult, SiteForecast, StepOutcome
+from forecasting.snapshot import OWN_RATE
+from forecasting.values import Season
+from tasks.models import Run
+from tasks.review.staleness import differences
+
+DEFAULT_YEARS_AHEAD = 10
+# Less than this would show as 0.00 MW.
+UNMOVED_MW = 0.005
+
+
+@dataclass(frozen=True)
+class Comparison:
+    before: Run
+    after: Run
+    season: Season
+    year: int
+    years: range
+    """Those that both runs forecast."""
+    movements: list[Movement]
+    """The sites that moved, the largest change first."""
+    reasons: dict[str, list[str]]
+    unmoved: int
+    system_mw: tuple[float | None, ...]
+    """Before and after."""
+    differences: list[str]
+    """In what the two runs were given."""
+
+    @property
+    def system_change_mw(self) -> float | None:
+        before, after = self.system_mw
+        return None if before is None or after is None else after - before
+
+
+def compare_runs(before: Run, after: Run, season: Season, year: int | None = None) -> Comparison:
+    """POE50 MW in one year: by default the tenth that both runs forecast."""
+    old, new = before.result(), after.result()
+    years = common_years(*(next(f for f in r.sites if f.season is season) for r in (old, new)))
+    if not years:
+        raise ZonecastError(f"{before} and run {after.pk} forecast no {season} in common.")
+    year = years[:DEFAULT_YEARS_AHEAD][-1] if year is None else year
+    if year not in years:
+        raise ZonecastError(f"Both runs forecast {season} {years[0]} to {years[-1]}, not {year}.")
+    movements = compare(old, new, season, year)
+    moved = [m for m in movements if m.start_mw is None or any(map(_shows, _effects(m)))]
+    return Comparison(
+        before=before,
+        after=after,
+        season=season,
+        year=year,
+        years=years,
+        movements=moved,
+        reasons={m.substation: _reasons(m, old, new) for m in moved},
+        unmoved=len(movements) - len(moved),
+        system_mw=tuple(_system_mw(result, season, year) for result in (old, new)),
+        differences=_differences(before, after),
+    )
+
+
+def _effects(movement: Movement) -> tuple[float | None, ...]:
+    return movement.start_mw, movement.growth_mw, movement.steps_mw
+
+
+def _shows(mw: float | None) -> bool:
+    return abs(mw or 0) >= UNMOVED_MW
+
+
+def _system_mw(result: ForecastResult, season: Season, year: int) -> float | None:
+    for total in result.totals:
+        if (total.area, total.season, total.customers) == (None, season, False):
+            return total.demand[50].mw[total.years.index(year)]
+    return None
+
+
+def _differences(before: Run, after: Run) -> list[str]:
+    old, new = before.snapshot(), after.snapshot()
+    own = {
+        "method": before.method != after.method,
+        "seed": before.seed != after.seed,
+        "version of Zonecast": before.code_version != after.code_version,
+        "panel decisions": old.decisions != new.decisions,
+    }
+    return [*(name for name, differs in own.items() if differs), *differences(old, new)]
+
+
+def choice_label(forecast: SiteForecast) -> str:
+    labels = {option.key: option.label for option in forecast.candidates}
+    return (labels | {OWN_RATE: "Panel's own rate"}).get(forecast.choice, "No trend")
+
+
+def _reasons(movement: Movement, old: ForecastResult, new: ForecastResult) -> list[str]:
+    if movement.start_mw is None:
+        return ["Newly forecast." if movement.before_mw is None else "No longer forecast."]
+    before, after = (result.of(movement.substation, movement.season) for result in (old, new))
+    reasons = []
+    if before.choice != after.choice:
+        reasons.append(f"{choice_label(before)} → {choice_label(after)}.")
+    if _shows(movement.start_mw) and before.years[0] != after.years[0]:
+        reasons.append("Starts from another season's history.")
+    elif _shows(movement.start_mw):
+        reasons.append(f"Starts at {before.start_mw:.2f} → {after.start_mw:.2f} MW.")
+    if _shows(movement.growth_mw):
+        rates = [f"{forecast.growth_percent[0]:+.2f}" for forecast in (before, after)]
+        reasons.append(
+            "Same first-year growth; later years differ."
+            if rates[0] == rates[1]
+            else f"First-year growth {rates[0]} → {rates[1]}%."
+        )
+    if _shows(movement.steps_mw):
+        years = range(common_years(before, after)[0], movement.year + 1)
+        was, now = _counted(before, years), _counted(after, years)
+        reasons += [
+            f"{name}: {was[name]:+.2f} → {now[name]:+.2f} MVA."
+            for name in dict.fromkeys([*was, *now])
+            if _shows(now[name] - was[name])
+        ]
+    return reasons
+
+
+def _counted(forecast: SiteForecast, years: range) -> defaultdict[str, float]:
+    mva: defaultdict[str, float] = defaultdict(float)
+    for step in forecast.steps:
+        if step.year in years:
+            mva[_step_name(step)] += step.counted_mva
+    return mva
+
+
+def _step_name(step: StepOutcome) -> str:
+    other = f" ({step.other_site})" if step.other_site else ""
+    return f"{step.kind.capitalize()} in {step.year}{other}"

@@ -1,0 +1,79 @@
+"""What the panel's choices give, and how two runs differ."""
+
+from collections.abc import Mapping, Sequence
+
+from forecasting.comparison import Movement
+from forecasting.results import SiteForecast
+from webui.charts import (
+    BLUE,
+    GREEN,
+    GREY,
+    INK,
+    ORANGE,
+    PURPLE,
+    RED,
+    Figure,
+    as_text,
+    figure,
+    line,
+    points,
+)
+from webui.charts.forecast import YEAR_AXIS
+
+# As the trend chart draws the same candidates.
+CANDIDATE_STYLES = [(GREEN, "solid"), (ORANGE, "dash"), (PURPLE, "dot")]
+SHOWN_SEASONS = 8
+
+
+def choices_chart(
+    forecast: SiteForecast,
+    candidates: Mapping[str, SiteForecast | None],
+    own: SiteForecast | None,
+    approved: SiteForecast | None,
+) -> Figure:
+    """POE50 under each choice, by its label, against capacity and the last approved forecast."""
+    history = forecast.history[-SHOWN_SEASONS:]
+    past_years = [past.year for past in history]
+    paths = [("Last approved", approved, GREY, "solid")]
+    for number, (label, given) in enumerate(candidates.items()):
+        paths.append((label, given, *CANDIDATE_STYLES[number % len(CANDIDATE_STYLES)]))
+    paths.append(("Own rate", own, BLUE, "dashdot"))
+    firm_mva = [*(past.firm_mva for past in history), *forecast.firm_mva]
+    traces = [
+        points("Actual", past_years, (past.actual_mva for past in history), INK, size=6),
+        *(
+            line(label, given.years, given.demand[50].mva, colour, dash)
+            for label, given, colour, dash in paths
+            if given and given.demand
+        ),
+        line("Firm", [*past_years, *forecast.years], firm_mva, RED, "longdash", shape="hvh"),
+    ]
+    return figure(traces, forecast.season.title(), "POE50 peak (MVA)", xaxis=YEAR_AXIS)
+
+
+def movements_chart(movements: Sequence[Movement]) -> Figure:
+    names = [as_text(movement.substation) for movement in movements]
+    effects = [
+        ("Starting point", "start_mw", BLUE, ""),
+        ("Growth", "growth_mw", GREEN, "/"),
+        ("Steps", "steps_mw", ORANGE, "."),
+    ]
+    bars = [
+        {
+            "type": "bar",
+            "name": label,
+            "x": names,
+            "y": [round(getattr(movement, field) or 0, 3) for movement in movements],
+            "marker": {"color": colour, "pattern": {"shape": pattern, "solidity": 0.75}},
+        }
+        for label, field, colour, pattern in effects
+    ]
+    net = points("Net", names, (m.change_mw for m in movements), INK, "diamond")
+    return figure(
+        [*bars, net],
+        "",
+        "Change in POE50 (MW)",
+        barmode="relative",
+        xaxis={"type": "category"},
+        yaxis={"zeroline": True, "zerolinecolor": GREY, "hoverformat": "+,.2f"},
+    )

@@ -1,0 +1,36 @@
+"""Where and when demand passes firm capacity."""
+
+from typing import Any
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.urls import path
+
+from tasks.constraints import CONSTRAINT_LEVELS, constraints_of
+from webui.navigation import Link
+from webui.selection import selected_run
+
+HORIZONS_YEARS = (1, 5, 10, 25)
+
+
+def constraints(request: HttpRequest) -> HttpResponse:
+    run, poe = selected_run(request), 10 if request.GET.get("poe") == "10" else 50
+    context: dict[str, Any] = {"run": run, "poe": poe, "levels": CONSTRAINT_LEVELS}
+    if run:
+        found = constraints_of(run, poe)
+        ahead = [(c.forecast.substation, c.forecast.years.index(c.first.year)) for c in found]
+        names = run.sites.order_by("substation").values_list("substation", flat=True).distinct()
+        context |= {
+            "constraints": found,
+            "counts": [
+                (years, len({name for name, index in ahead if index < years}))
+                for years in HORIZONS_YEARS
+            ],
+            "unrated": names.filter(firm_mva=None, kind__in=("zone", "sts", "terminal")),
+            "not_forecast": names.filter(next_mva=None),
+        }
+    return render(request, "constraints.html", context)
+
+
+LINKS = [Link("Constraints", "constraints", 65)]
+urlpatterns = [path("constraints/", constraints, name="constraints")]
