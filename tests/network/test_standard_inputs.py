@@ -61,7 +61,7 @@ def test_the_made_up_files_give_back_their_planted_factors(db, tiny_plan, tiny_f
     import_texts(
         f"substation,date,reason\n{site.name},{before.latest.peak_time:%Y-%m-%d},Switching",
         "name\nSummed",
-        f"substation,meter,sign\nSummed,{site.name} T1,+1\nBoth transformers,{site.name} T2,+1",
+        f"substation,meter,sign\nSummed,{site.name} T1,+1\nSummed,{site.name} T2,+1",
     )
     run = forecast_now()
     assert run.job.log_lines.first().text.startswith("2 of ")
