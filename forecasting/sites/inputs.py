@@ -97,7 +97,7 @@ def choose_station(snapshot: Snapshot, site: Site) -> tuple[Station | None, tupl
 
     needed = snapshot.settings.weather.min_station_days
     usable = [s for s in snapshot.stations if _days_of_weather(snapshot, s) >= needed]
-    located = [(km, s.name, s) for s in usable if (km := _distance_km(site, s)) is not None]
+    located = [(km, s.name, s) for s in usable if (km := distance_km(site, s)) is not None]
     if located:
         km, _, station = min(located)
         found = f"Weather is from the nearest station, {station.name}, {km:.0f} km away."
@@ -120,10 +120,10 @@ def _days_of_weather(snapshot: Snapshot, station: Station) -> int:
     return max(days(Channel.TEMPERATURE_C), min(days(Channel.MAX_C), days(Channel.MIN_C)))
 
 
-def _distance_km(site: Site, station: Station) -> float | None:
+def distance_km(site: Site, other: Site | Station) -> float | None:
     if site.latitude is None or site.longitude is None:
         return None
-    if station.latitude is None or station.longitude is None:
+    if other.latitude is None or other.longitude is None:
         return None
-    east = (site.longitude - station.longitude) * math.cos(math.radians(site.latitude))
-    return 111.2 * math.hypot(site.latitude - station.latitude, east)
+    east = (site.longitude - other.longitude) * math.cos(math.radians(site.latitude))
+    return 111.2 * math.hypot(site.latitude - other.latitude, east)
