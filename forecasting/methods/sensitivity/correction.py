@@ -1,0 +1,219 @@
+"""Correct each season's peak to the POE temperatures."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import pandas as pd
+from pydantic import Field
+
+from forecasting.method_inputs.sensitivity import SiteOptions
+from forecasting.methods.base import NetworkContext
+from forecasting.methods.sensitivity.actuals import added_back_mw
+from forecasting.methods.sensitivity.fitting import (
+    BaseFit,
+    base_years,
+    eligible_days,
+    fit_base_season,
+)
+from forecasting.methods.sensitivity.temperatures import Climate, PoeLevels, severity_sign
+from forecasting.seasons import season_slice
+from forecasting.sites.inputs import choose_station
+from forecasting.values import POE_LEVELS, Flag, Frozen, Season, note, warning
+
+
+class CorrectedPeak(Frozen):
+    actual_mw: float
+    added_back_mw: float = 0
+    temperature_c: float | None = None
+    poe_mw: dict[int, float]
+
+
+class Correction(Frozen):
+    """One site and season. It is kept in the result's diagnostics."""
+
+    station: str = ""
+    poe_c: dict[int, float] = Field(default_factory=dict)
+    poe_source: str = ""
+    mw_per_c: float | None = None
+    source: str = ""
+    base_year: int | None = None
+    fit: BaseFit | None = None
+    peaks: dict[int, CorrectedPeak] = Field(default_factory=dict)
+    flags: tuple[Flag, ...] = Field((), exclude=True)
+
+
+@dataclass(frozen=True)
+class Sensitivity:
+    mw_per_c: float
+    base_year: int
+    source: str
+    fit: BaseFit | None = None
+    flags: tuple[Flag, ...] = ()
+
+
+def correction_mw(
+    mw_per_c: float, poe_c: float, peak_day_c: float, years_since_base: int, growth_percent: float
+) -> float:
+    """sensitivity × (POE temperature − peak day's temperature) × 1.01^(years since base)."""
+    return mw_per_c * (poe_c - peak_day_c) * (1 + growth_percent / 100) ** years_since_base
+
+
+def correct_sites(
+    network: NetworkContext, climate: Climate, season: Season
+) -> dict[str, Correction]:
+    corrector = _Corrector(network, climate, season)
+    return {name: corrector.correct(name) for name in network.snapshot.site}
+
+
+class _Corrector:
+    def __init__(self, network: NetworkContext, climate: Climate, season: Season) -> None:
+        self.network, self.climate, self.season = network, climate, season
+        self.snapshot, self.settings = network.snapshot, network.snapshot.settings
+        self.options = self.snapshot.sensitivity.options_for(season, self.snapshot.forecast_year)
+        self.added_back = added_back_mw(network, season)
+        self._own: dict[str, Sensitivity | None] = {}
+
+    def correct(self, name: str) -> Correction:
+        site, rules = self.snapshot.site[name], self.settings.sensitivity
+        station, levels = self._station(name), self._levels(name)
+        found = self._sensitivity(name) if levels and not site.kind.is_dedicated else None
+        peaks = {}
+        for year, peak in self.network.analyses[name].record.peaks(self.season).items():
+            added_mw = self.added_back[name].get(year, 0)
+            whole_mw = (peak.actual_mw or 0) + added_mw
+            poe_mw = dict.fromkeys(POE_LEVELS, whole_mw)
+            day_c = self._peak_day_c(station, year, peak.peak_day) if found else None
+            if found and levels and day_c is not None:
+                since, percent = year - found.base_year, rules.sensitivity_growth_percent
+                for poe, poe_c in levels.temperature_c.items():
+                    change_mw = correction_mw(found.mw_per_c, poe_c, day_c, since, percent)
+                    poe_mw[poe] = max(whole_mw + change_mw, min(whole_mw, 0))
+            peaks[year] = CorrectedPeak(
+                actual_mw=peak.actual_mw, added_back_mw=added_mw, temperature_c=day_c, poe_mw=poe_mw
+            )
+        return Correction(
+            station=station,
+            poe_c=levels.temperature_c if levels else {},
+            poe_source=levels.source if levels else "",
+            mw_per_c=found.mw_per_c if found else None,
+            source=found.source if found else "",
+            base_year=found.base_year if found else None,
+            fit=found.fit if found else None,
+            peaks=peaks,
+            flags=tuple(self._flags(name, found, peaks)) if peaks else (),
+        )
+
+    def _options(self, name: str) -> SiteOptions:
+        return self.options.get(name) or SiteOptions(substation=name)
+
+    def _station(self, name: str) -> str:
+        """A site with no readings has a use for one only if it is given a sensitivity."""
+        if station := self.network.analyses[name].record.station:
+            return station
+        options = self._options(name)
+        if options.sensitivity_from or options.sensitivity_mw_per_c is not None:
+            chosen, _ = choose_station(self.snapshot, self.snapshot.site[name])
+            return chosen.name if chosen else ""
+        return ""
+
+    def _levels(self, name: str) -> PoeLevels | None:
+        station = self._station(name)
+        return self.climate.poe_levels(station, self.season) if station else None
+
+    def _peak_day_c(self, station: str, year: int, day: date | None) -> float | None:
+        """An entered peak has no day, so it is taken to have come on the season's severest."""
+        if day is None:
+            return self.climate.extremes_c(station, self.season).get(year)
+        temperature_c = self.climate.daily_c(station).get(pd.Timestamp(day))
+        return None if temperature_c is None or pd.isna(temperature_c) else float(temperature_c)
+
+    def _sensitivity(self, name: str) -> Sensitivity | None:
+        options = self._options(name)
+        if not (lender := options.sensitivity_from):
+            return self._own_sensitivity(name)
+        if not (lent := self._own_sensitivity(lender)):
+            return None
+        share = options.borrowed_share
+        source = f"borrowed from {lender}" + (f", × {share:g}" if share != 1 else "")
+        return Sensitivity(share * lent.mw_per_c, lent.base_year, source)
+
+    def _own_sensitivity(self, name: str) -> Sensitivity | None:
+        if name not in self._own:
+            options = self._options(name)
+            if options.sensitivity_mw_per_c is None:
+                self._own[name] = self._fitted(name)
+            else:
+                mw_per_c = severity_sign(self.season) * abs(options.sensitivity_mw_per_c)
+                year = options.base_year or self.snapshot.latest_year(self.season)
+                self._own[name] = Sensitivity(mw_per_c, year, "entered")
+        return self._own[name]
+
+    def _fitted(self, name: str) -> Sensitivity | None:
+        station, levels, days = self._station(name), self._levels(name), self.network.days(name)
+        if days is None or levels is None:
+            return None
+        season, options = self.season, self._options(name)
+        peaks = self.network.analyses[name].record.peaks(season)
+        extremes_c = self.climate.extremes_c(station, season)
+        ranked = base_years(extremes_c, levels.temperature_c[10], season)
+        years = [year for year in ranked if year in peaks and peaks[year].peak_day]
+        if options.base_year:
+            years.insert(0, options.base_year)
+        for year in years:
+            peak = peaks.get(year)
+            day_c = self._peak_day_c(station, year, peak.peak_day) if peak else None
+            if not peak or not peak.actual_mw or day_c is None:
+                continue
+            own = days.loc[season_slice(season, year, self.settings.calendar)]
+            own = own.assign(temperature_c=self.climate.daily_c(station))
+            eligible = eligible_days(
+                own, peak.actual_mw, self.settings, holiday_area=options.holiday_area
+            )
+            if fit := fit_base_season(own[eligible], day_c, season, year, self.settings):
+                passed_over = (
+                    f"{season.title()} {years[0]} has too few severe days or a slope of the wrong "
+                    f"sign, so {year} is the base."
+                )
+                flag = (warning if options.base_year else note)("other_base_season", passed_over)
+                flags = () if year == years[0] else (flag,)
+                return Sensitivity(fit.line.slope, year, f"fitted on {season} {year}", fit, flags)
+        return None
+
+    def _flags(
+        self, name: str, found: Sensitivity | None, peaks: dict[int, CorrectedPeak]
+    ) -> list[Flag]:
+        season, station, options = self.season, self._station(name), self._options(name)
+        if self.snapshot.site[name].kind.is_dedicated:
+            return []
+        if not station:
+            if not options.sensitivity_from and options.sensitivity_mw_per_c is None:
+                return []
+            return [warning("no_weather", "Its sensitivity needs a weather station: assign one.")]
+        if not self._levels(name):
+            lacks = (
+                f"Station {station} has too few {season}s for POE temperatures, so nothing is "
+                "corrected. Enter them, or a reference station, under POE temperatures."
+            )
+            return [warning("no_poe_temperatures", lacks)]
+        if not found:
+            cause = (
+                f"{options.sensitivity_from} has no {season} sensitivity of its own to lend"
+                if options.sensitivity_from
+                else f"No {season} has enough severe days with a slope of the right sign"
+            )
+            remedy = "Enter or borrow one under Sensitivity and growth options."
+            return [warning("no_sensitivity", f"{cause}, so nothing is corrected. {remedy}")]
+        flags, year = list(found.flags), max(peaks)
+        last = peaks[year]
+        whole_mw = last.actual_mw + last.added_back_mw
+        limit_mw = self.settings.sensitivity.large_correction_percent / 100 * whole_mw
+        if last.temperature_c is None:
+            lacks = f"Station {station} has no temperature for the peak of {season} {year}."
+            flags.append(warning("peak_not_corrected", f"{lacks} It is not corrected."))
+        elif abs(last.poe_mw[10] - whole_mw) > limit_mw > 0:
+            large = (
+                f"{season.title()} {year} peaked on a {last.temperature_c:.1f} °C day, so POE10 "
+                f"is {last.poe_mw[10] / whole_mw - 1:+.0%} from the actual."
+            )
+            flags.append(warning("large_correction", large))
+        return flags

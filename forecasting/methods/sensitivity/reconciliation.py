@@ -1,0 +1,166 @@
+"""Bottom-up against top-down, by terminal station and in total, and the scaling that joins them."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from pydantic import Field
+
+from forecasting.methods.sensitivity.supply import Balance, Supply
+from forecasting.methods.sensitivity.top_down import TOTAL, TopDownForecast, held
+from forecasting.results import ForecastResult, SiteForecast
+from forecasting.snapshot import SiteKind, Snapshot
+from forecasting.values import HORIZON_YEARS, Flag, Floats, Frozen, Season, warning
+
+RECONCILIATION_FORMAT = 1
+MAX_SCALE = 100
+BISECTIONS = 50
+
+
+class Comparison(Frozen):
+    """One terminal station or the total, at POE10. `top_down_mw` may stop short, or be empty."""
+
+    bottom_up_mw: tuple[float, ...]
+    top_down_mw: tuple[float, ...] = ()
+
+    @property
+    def difference_percent(self) -> list[float]:
+        """Bottom-up over top-down."""
+        pairs = zip(self.bottom_up_mw, self.top_down_mw, strict=False)
+        return [100 * (bottom_up / top_down - 1) for bottom_up, top_down in pairs]
+
+
+class Reconciliation(Frozen):
+    format: int = RECONCILIATION_FORMAT
+    season: Season
+    years: tuple[int, ...]
+    top_down: str = ""
+    warning_percent: float
+    total: Comparison
+    terminals: dict[str, Comparison] = Field(default_factory=dict)
+    scale: tuple[float, ...] = ()
+    """What the zones were multiplied by; empty if they were not."""
+    zones_mw: tuple[float, ...]
+    """The total's three parts, after any scaling."""
+    losses_mw: tuple[float, ...]
+    cross_border_mw: float
+    balances: dict[str, Balance] = Field(default_factory=dict)
+
+    @property
+    def final_mw(self) -> list[float]:
+        parts = zip(self.zones_mw, self.losses_mw, strict=True)
+        return [zones + losses + self.cross_border_mw for zones, losses in parts]
+
+    def warnings(self) -> list[Flag]:
+        flags = []
+        for name, comparison in {"the total": self.total, **self.terminals}.items():
+            by_year = dict(zip(self.years, comparison.difference_percent, strict=False))
+            if over := [year for year in by_year if abs(by_year[year]) > self.warning_percent]:
+                worst = max(over, key=lambda year: abs(by_year[year]))
+                message = (
+                    f"For {name}, bottom-up differs from top-down by more than "
+                    f"{self.warning_percent:g}% in {len(over)} of {len(by_year)} {self.season}s: "
+                    f"by {by_year[worst]:+.1f}% in {worst}."
+                )
+                flags.append(warning("top_down_differs", message))
+        return flags
+
+
+def scaled(supply: Supply, site_mw: Mapping[str, Floats], scale: Floats) -> dict[str, Floats]:
+    """Zones times each forecast year's scale, rolled up. Customers' plant is never scaled."""
+    factor, site = np.concatenate([[1], scale]), supply.snapshot.site
+    return supply.roll_up(
+        {name: mw if site[name].kind.is_dedicated else factor * mw for name, mw in site_mw.items()}
+    )
+
+
+def find_scale(supply: Supply, site_mw: Mapping[str, Floats], top_down_mw: Floats) -> Floats | None:
+    """The scale at which zones, losses and cross-border flows add up to the top-down total.
+
+    Losses go with its square, so it is solved for. The last holds after the top-down forecast
+    ends. None if no scale would do.
+    """
+
+    def excess_mw(scale: Floats) -> Floats:
+        return supply.total(scaled(supply, site_mw, scale)).network_mw[1:] - top_down_mw
+
+    low, high = np.zeros(HORIZON_YEARS), np.full(HORIZON_YEARS, float(MAX_SCALE))
+    if (excess_mw(low) >= 0).any() or (excess_mw(high) <= 0).any():
+        return None
+    for _ in range(BISECTIONS):
+        middle = (low + high) / 2
+        over = excess_mw(middle) > 0
+        low, high = np.where(over, low, middle), np.where(over, middle, high)
+    return held(np.where(np.isnan(top_down_mw), np.nan, (low + high) / 2))
+
+
+def compare(
+    supply: Supply,
+    site_mw: Mapping[str, Floats],
+    top_down: TopDownForecast | None,
+    scale: Floats | None = None,
+) -> Reconciliation:
+    snapshot, season = supply.snapshot, supply.season
+    years = snapshot.future_years(season)
+
+    def comparison(name: str, bottom_up_mw: Floats) -> Comparison:
+        mw = top_down.mw(name, season, 10, years) if top_down else None
+        covered = [] if mw is None else mw[~np.isnan(mw)].tolist()
+        return Comparison(bottom_up_mw=bottom_up_mw[1:].tolist(), top_down_mw=covered)
+
+    def terminal_mw(name: str) -> Floats:
+        if name not in supply.weights:
+            return site_mw[name]
+        parts = supply.parts(name, site_mw)
+        return site_mw[name] - parts.railway_mw + parts.cross_border_mw
+
+    named = top_down.terminals if top_down else []
+    final = supply.total(site_mw if scale is None else scaled(supply, site_mw, scale))
+    return Reconciliation(
+        season=season,
+        years=tuple(years),
+        top_down=str(top_down or ""),
+        warning_percent=snapshot.settings.sensitivity.warning_percent,
+        total=comparison(TOTAL, supply.total(site_mw).network_mw),
+        terminals={
+            name: comparison(name, terminal_mw(name))
+            for name, site in snapshot.site.items()
+            if name in site_mw and (name in named or site.kind is SiteKind.TERMINAL)
+        },
+        scale=() if scale is None else scale.tolist(),
+        zones_mw=final.zones_mw[1:].tolist(),
+        losses_mw=final.losses_mw[1:].tolist(),
+        cross_border_mw=final.cross_border_mw,
+        balances=supply.balances,
+    )
+
+
+def recorded_reconciliation(result: ForecastResult, season: Season) -> Reconciliation | None:
+    """What a `sensitivity` run did; None for another method's."""
+    kept = result.diagnostics.get("reconciliation", {}).get(season)
+    return Reconciliation.model_validate(kept) if kept else None
+
+
+def whole_actuals_mw(forecast: SiteForecast) -> dict[int, float]:
+    """A finished forecast's past peaks, with whatever its method added back."""
+    peaks = forecast.diagnostics.get("correction", {}).get("peaks", {})
+    return {
+        past.year: past.actual_mw + peaks.get(str(past.year), {}).get("added_back_mw", 0)
+        for past in forecast.history
+        if past.actual_mw is not None
+    }
+
+
+def compare_run(
+    snapshot: Snapshot,
+    forecasts: Sequence[SiteForecast],
+    season: Season,
+    top_down: TopDownForecast | None,
+) -> Reconciliation:
+    """Any method's finished POE10 against a top-down forecast. Nothing is scaled."""
+    done = {f.substation: f for f in forecasts if f.season is season and f.demand}
+    site_mw = {}
+    for name, forecast in done.items():
+        start_mw = forecast.latest.poe_mw.get(10) if forecast.latest else None
+        site_mw[name] = np.array([start_mw or forecast.start_mw or 0, *forecast.demand[10].mw])
+    actual_mw = {name: whole_actuals_mw(forecast) for name, forecast in done.items()}
+    return compare(Supply(snapshot, season, actual_mw, done), site_mw, top_down)

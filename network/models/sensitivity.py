@@ -1,1 +1,0 @@
-"""What only the `sensitivity` method reads."""
