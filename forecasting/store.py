@@ -71,7 +71,8 @@ def put_block(store: Store, grid: DayGrid) -> BlockRef:
     shuffled = values.view(np.uint8).reshape(-1, 4).T.tobytes()
     key = content_key("readings", header, shuffled)
     if key not in store:
-        store[key] = header + zlib.compress(shuffled, 1)
+        packer = zlib.compressobj(1, strategy=zlib.Z_RLE)
+        store[key] = header + packer.compress(shuffled) + packer.flush()
     return BlockRef(
         key=key,
         year=grid.first_day.year,
