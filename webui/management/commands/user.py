@@ -6,10 +6,10 @@ from typing import Any
 from django.contrib.auth.models import User
 from django.contrib.auth.password_validation import validate_password
 from django.core.exceptions import ValidationError
-from django.db import transaction
 
 from forecasting.errors import ZonecastError
-from webui.access import Role, set_roles
+from webui.access import Role
+from webui.accounts import save_account
 from webui.management.base import ZonecastCommand
 
 
@@ -36,7 +36,5 @@ class Command(ZonecastCommand):
             user.full_clean()
         except ValidationError as invalid:
             raise ZonecastError(" ".join(invalid.messages)) from None
-        with transaction.atomic():
-            user.save()
-            set_roles(user, [Role(role) for role in options["role"]])
+        save_account(user, map(Role, options["role"]))
         self.stdout.write(f"{user} can sign in as {' and '.join(options['role'])}.")
