@@ -41,6 +41,11 @@ def common_years(before: SiteForecast, after: SiteForecast) -> range:
     return range(max(before.years[0], after.years[0]), min(before.years[-1], after.years[-1]) + 1)
 
 
+def mw_before(forecast: SiteForecast, year: int) -> float:
+    """POE50 in the season before that one: the starting point, if it is the first."""
+    return (forecast.start_mw or 0, *forecast.demand[50].mw)[forecast.years.index(year)]
+
+
 def compare(
     before: ForecastResult, after: ForecastResult, season: Season, year: int
 ) -> list[Movement]:

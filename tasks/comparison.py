@@ -2,8 +2,9 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
+from statistics import fmean
 
-from forecasting.comparison import Movement, common_years, compare
+from forecasting.comparison import Movement, common_years, compare, mw_before
 from forecasting.errors import ZonecastError
 from forecasting.results import ForecastResult, SiteForecast, StepOutcome
 from forecasting.snapshot import OWN_RATE
@@ -102,19 +103,16 @@ def _reasons(movement: Movement, old: ForecastResult, new: ForecastResult) -> li
     reasons = []
     if before.choice != after.choice:
         reasons.append(f"{choice_label(before)} → {choice_label(after)}.")
-    if _shows(movement.start_mw) and before.years[0] != after.years[0]:
-        reasons.append("Starts from another season's history.")
-    elif _shows(movement.start_mw):
-        reasons.append(f"Starts at {before.start_mw:.2f} → {after.start_mw:.2f} MW.")
+    years = range(common_years(before, after)[0], movement.year + 1)
+    if _shows(movement.start_mw):
+        old_mw, new_mw = (mw_before(forecast, years[0]) for forecast in (before, after))
+        reasons.append(f"Start {old_mw:.2f} → {new_mw:.2f} MW.")
     if _shows(movement.growth_mw):
-        rates = [f"{forecast.growth_percent[0]:+.2f}" for forecast in (before, after)]
-        reasons.append(
-            "Same first-year growth; later years differ."
-            if rates[0] == rates[1]
-            else f"First-year growth {rates[0]} → {rates[1]}%."
+        old_rate, new_rate = (
+            fmean(f.growth_percent[f.years.index(year)] for year in years) for f in (before, after)
         )
+        reasons.append(f"Mean growth {old_rate:+.2f} → {new_rate:+.2f}% a year.")
     if _shows(movement.steps_mw):
-        years = range(common_years(before, after)[0], movement.year + 1)
         was, now = _counted(before, years), _counted(after, years)
         reasons += [
             f"{name}: {was[name]:+.2f} → {now[name]:+.2f} MVA."

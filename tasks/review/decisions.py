@@ -15,7 +15,7 @@ from tasks.review.cases import Case, Scope, State, find_case, queue
 from tasks.review.minutes import Kind, minute, require_in_review, review_lock, void_signatures
 
 
-class ConflictError(ZonecastError):
+class CaseConflictError(ZonecastError):
     """Someone else got there first."""
 
 
@@ -78,7 +78,7 @@ def _case(run: Run, substation: str, season: str, version: int | None = None) ->
     require_in_review(run)
     case = find_case(queue(run), substation, season)
     if version not in (None, case.version) and (event := case.last_event):
-        raise ConflictError(
+        raise CaseConflictError(
             f"Meanwhile {event.name} got there first. {event.get_kind_display()}: {event.text} "
             "Nothing of yours is saved; send it again to replace theirs."
         )

@@ -4,26 +4,21 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from django.contrib.auth.models import User
-from django.db import connection, transaction
 from django.db.models import QuerySet
 from django.utils import timezone
 
 from forecasting.errors import ZonecastError
+from network.editing import one_edit
 from tasks.models import Run
 from tasks.models.review import ReviewEvent
 
 Kind = ReviewEvent.Kind
 
-REVIEW_LOCK = 0x5A434153  # any number that no other advisory lock on the database uses
-
 
 @contextmanager
 def review_lock(*runs: Run) -> Iterator[None]:
-    """One change to any review at a time. The runs' statuses are read again once it is held."""
-    with transaction.atomic():  # on SQLite this takes the one write lock
-        if connection.vendor == "postgresql":
-            with connection.cursor() as cursor:
-                cursor.execute("SELECT pg_advisory_xact_lock(%s)", [REVIEW_LOCK])
+    """No other review or edit goes on inside. The runs' statuses are read again first."""
+    with one_edit():
         for run in runs:
             run.refresh_from_db(fields=["status", "approved_at"])
         yield

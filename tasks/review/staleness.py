@@ -17,6 +17,9 @@ from tasks.models import Run
 
 Revision = tuple[tuple[Any, ...], ...]
 
+SITE = "site "
+NAMED_SITES = 3
+
 
 @cache
 def _revision_query() -> str:
@@ -72,9 +75,11 @@ def differences(old: Snapshot, new: Snapshot) -> tuple[str, ...]:
     )
 
 
-def in_words(changes: Sequence[str], listed: int = 4) -> str:
-    more = len(changes) - listed
-    return ", ".join(changes[:listed]) + (f" and {more} more" if more > 0 else "")
+def in_words(changes: Sequence[str]) -> str:
+    sites = [name for name in changes if name.startswith(SITE)]
+    if len(sites) > NAMED_SITES:
+        changes = [*(name for name in changes if name not in sites), f"{len(sites)} sites"]
+    return ", ".join(changes)
 
 
 def _parts(snapshot: Snapshot) -> dict[str, Any]:
@@ -85,7 +90,7 @@ def _parts(snapshot: Snapshot) -> dict[str, Any]:
     return {
         **{labels.get(name, name.replace("_", " ")): value for name, value in fields.items()},
         **{f"{group.replace('_', ' ')} settings": values for group, values in settings.items()},
-        **{f"site {site['name']}": site for site in sites},
+        **{SITE + site["name"]: site for site in sites},
     }
 
 

@@ -9,13 +9,12 @@ from django.db.models import ProtectedError
 
 from forecasting.errors import ZonecastError
 from network.models import GrowthDecision, SeasonalPeak, Setting, StepChange, Substation
-from tasks.jobs import advance
 from tasks.review import signoff
 from tasks.review.decisions import accept_defaults, decide, send_back
 from tasks.review.signoff import sign, standing, submit, update_run, withdraw
 from tasks.review.staleness import changed_inputs
 from tasks.runs import finished_run
-from tests.review.support import ALDER, CEDAR, approved_now
+from tests.review.support import ALDER, CEDAR, approved_now, resize_transfer, updated
 from tests.support import forecast_now, import_texts
 from webui.reports import render_report
 
@@ -24,19 +23,6 @@ from webui.reports import render_report
 def decided(run, panel):
     accept_defaults(run, panel[0], doubtful_too=True)
     return run
-
-
-def resize_transfer(mva):
-    step = StepChange.objects.get(from_substation__name=CEDAR)
-    step.mva = mva
-    step.save()
-
-
-def updated(run, **options):
-    update = update_run(run, None, **options)
-    advance(update.job_id)
-    run.refresh_from_db()
-    return finished_run(update.pk)
 
 
 def test_a_draft_can_be_neither_decided_nor_signed(small_network, panel):

@@ -2,12 +2,13 @@
 
 from typing import Any
 
-from rest_framework import exceptions
+from rest_framework import exceptions, status
 from rest_framework.pagination import PageNumberPagination
 from rest_framework.permissions import SAFE_METHODS, BasePermission
 
 from forecasting.errors import ZonecastError
-from webui.access import roles_of
+from tasks.review.decisions import CaseConflictError
+from webui.access import roles_needed, roles_of
 
 
 class RolesMayWrite(BasePermission):
@@ -16,8 +17,11 @@ class RolesMayWrite(BasePermission):
     def has_permission(self, request: Any, view: Any) -> bool:
         if not request.user.is_authenticated:
             return False
+        if request.method in SAFE_METHODS:
+            return True
         writers = getattr(view, "write_roles", ())
-        return request.method in SAFE_METHODS or not roles_of(request.user).isdisjoint(writers)
+        self.message = roles_needed(writers) if writers else "This can only be read."
+        return not roles_of(request.user).isdisjoint(writers)
 
 
 class Paging(PageNumberPagination):
@@ -26,10 +30,16 @@ class Paging(PageNumberPagination):
     max_page_size = 1000
 
 
+class Conflict(exceptions.APIException):
+    status_code = status.HTTP_409_CONFLICT
+
+
 def handle_error(failure: Exception, context: Any) -> Any:
     # Imported late: that module loads this one through the settings.
     from rest_framework.views import exception_handler
 
-    if isinstance(failure, ZonecastError):
+    if isinstance(failure, CaseConflictError):
+        failure = Conflict(str(failure))
+    elif isinstance(failure, ZonecastError):
         failure = exceptions.ValidationError({"detail": str(failure)})
     return exception_handler(failure, context)

@@ -15,11 +15,10 @@ from tasks.review.staleness import in_words
 from webui.charts.choices import movements_chart
 from webui.selection import selected_season
 
-CHARTED_SITES = 15
-LISTED_DIFFERENCES = 8
+CHARTED_SITES = 12
 
 
-class RunField(forms.ModelChoiceField):  # type: ignore[type-arg]
+class RunField(forms.ModelChoiceField):
     def __init__(self, label: str) -> None:
         runs = Run.objects.finished().defer("overview_json")
         super().__init__(runs, label=label, empty_label=None)
@@ -61,7 +60,7 @@ def compare(request: HttpRequest) -> HttpResponse:
             context |= {
                 "form": ComparisonForm(asked | {"year": comparison.year}),
                 "comparison": comparison,
-                "differences": in_words(comparison.differences, LISTED_DIFFERENCES),
+                "differences": in_words(comparison.differences),
                 "chart": split and movements_chart(split[:CHARTED_SITES]),
             }
     return render(request, "runs/compare.html", context)
