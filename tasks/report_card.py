@@ -1,9 +1,65 @@
 """Last year's approved forecast against this year's actuals."""
 
-from forecasting.values import Flag, Season
+from dataclasses import dataclass
+
+from forecasting.errors import ZonecastError
+from forecasting.report_card import Grade, Mark, ReportCard, grade_forecast
+from forecasting.values import Flag, Season, warning
 from tasks.models import Run
+
+
+@dataclass(frozen=True)
+class GradedRun:
+    actuals_from: Run
+    graded: Run | None
+    """None if there is no forecast of the year before, and then nothing has a grade."""
+    card: ReportCard
+
+
+def approved_in(forecast_year: int) -> Run | None:
+    """The last run of that year to be approved, even if a later year's has superseded it."""
+    return Run.objects.ever_approved().filter(forecast_year=forecast_year).first()
+
+
+def gradable_runs(run: Run) -> list[Run]:
+    """Last year's runs: the approved one, then those by the same method, then the rest."""
+    approved = approved_in(run.forecast_year - 1)
+    runs = Run.objects.finished().filter(forecast_year=run.forecast_year - 1).defer("overview_json")
+    return sorted(runs, key=lambda other: (other != approved, other.method != run.method))
+
+
+def report_card(run: Run, graded_id: int | None = None) -> GradedRun:
+    """Grade one of last year's runs, by default the approved one, by the actuals in `run`."""
+    offered = gradable_runs(run)
+    graded = next((other for other in offered if graded_id in (None, other.pk)), None)
+    if graded_id is not None and graded is None:
+        raise ZonecastError(f"Run {graded_id} is not a finished {run.forecast_year - 1} forecast.")
+    # Two ambers say something of a model only if both forecasts were the ones relied on.
+    before = approved_in(run.forecast_year - 2) if graded and graded.is_final else None
+    card = grade_forecast(
+        run.snapshot(),
+        run.result(),
+        graded.result() if graded else None,
+        before.result() if before else None,
+    )
+    return GradedRun(run, graded, card)
 
 
 def queue_flags(run: Run) -> dict[tuple[str, Season], Flag]:
     """The sites and seasons whose grade moves them up the panel's queue."""
-    return {}
+    if not (approved := approved_in(run.forecast_year - 1)):
+        return {}
+    return {
+        (mark.substation, mark.season): _flag(mark)
+        for mark in report_card(run, approved.pk).card.marks
+        if mark.substation and (mark.grade is Grade.RED or mark.is_amber_again)
+    }
+
+
+def _flag(mark: Mark) -> Flag:
+    variance = mark.variance_percent or 0
+    missed = (
+        f"The approved forecast for {mark.season} {mark.year} was {abs(variance):.1f}% too "
+        f"{'high' if variance > 0 else 'low'}. {mark.action}"
+    )
+    return warning("graded_amber_twice" if mark.is_amber_again else "graded_red", missed)
