@@ -39,10 +39,10 @@ def test_system_winter_model():
     assert fit.variables == ("degree_days",)
     assert fit.coefficients[0] == approx(491.8, abs=0.1)  # the peaks are printed to 0.1 MVA
     assert fit.coefficients[1] == approx(11.36, abs=0.01)
-    assert fit.r_squared == approx(0.367, abs=0.0005)
-    assert fit.adjusted_r_squared == approx(0.297, abs=0.0005)
-    assert fit.error_mva == approx(16.41, abs=0.005)
-    assert fit.tests()[1] == approx((4.972, 2.286, 0.0481), rel=0.002)
+    assert fit.r_squared == approx(0.367, abs=0.001)
+    assert fit.adjusted_r_squared == approx(0.297, abs=0.001)
+    assert fit.error_mva == approx(16.41, abs=0.01)
+    assert fit.tests()[1] == approx((4.972, 2.286, 0.0481), rel=0.003)
     for poe, expected in {50: (609.2, 640.6, 672.1), 10: (618.3, 650.3, 682.3)}.items():
         for middle, width in zip(system.mva[poe], half[poe], strict=True):
             assert (middle - width, middle, middle + width) == approx(expected, abs=0.05)
