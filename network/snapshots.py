@@ -35,6 +35,7 @@ _SITE_PARTS: dict[str, type[models.Model]] = {
 def latest_complete_year() -> int:
     """The last year whose summer the readings or the entered peaks reach the end of."""
     years = list(m.SeasonalPeak.objects.filter(season=Season.SUMMER).values_list("year", flat=True))
+    years += regression.listed_summers()
     if last_day := m.ReadingBlock.objects.filter(station=None).aggregate(day=Max("last_day"))[
         "day"
     ]:
