@@ -69,8 +69,6 @@ def allowed(*roles: Role, anyone_reads: bool = False) -> Callable[[View], View]:
                 require_role(request, *roles)
             return view(request, *args, **kwargs)
 
-        guarded.anyone_reads = anyone_reads  # type: ignore[attr-defined]
-        guarded.allowed_roles = frozenset(roles)  # type: ignore[attr-defined]
         return guarded
 
     return guard
