@@ -1,59 +1,194 @@
-"""A row for each time: load readings, weather observations, or daily temperature extremes."""
+"""A row for each time: load, weather observations or daily extremes, for one owner or many."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from forecasting.readers.series import Layout, NamedSeries, refuse_conflicts
-from forecasting.readers.tables import Table
-from forecasting.readers.times import parse_stamps
-from forecasting.series import LOAD_CHANNELS, MINUTES_PER_DAY, Channel, DayGrid
+from forecasting.readers.assembly import TimedRows, Timing, assemble
+from forecasting.readers.context import Context
+from forecasting.readers.daylight import Minutes
+from forecasting.readers.groups import group_rows, measure_of_rows
+from forecasting.readers.header import Column, Header, find_header
+from forecasting.readers.headings import Role
+from forecasting.readers.measures import Measure
+from forecasting.readers.numbers import is_number, read_body
+from forecasting.readers.row_times import TimeColumns, find_time_columns, read_times
+from forecasting.readers.series import Layout, NamedSeries
+from forecasting.readers.stamps import (
+    Cells,
+    midnight_closes_day,
+    note_if_cut_short,
+    refuse_bad_cells,
+)
+from forecasting.readers.units import combine, convert
+from forecasting.series import MINUTES_PER_DAY, Channel
+from forecasting.values import Floats, Mask, name_key
 
-STAMP_COLUMNS = ("date", "time", "datetime", "date_time", "timestamp")
-
-
-def _channels(table: Table) -> list[Channel]:
-    return [channel for channel in Channel if channel in table.columns]
-
-
-def _recognises(table: Table) -> bool:
-    return bool(_channels(table)) and any(column in table.columns for column in STAMP_COLUMNS)
-
-
-def _read(table: Table) -> list[NamedSeries]:
-    rows = table.rows(frozenset(_channels(table)))
-    stamps = parse_stamps(table, *(rows[c] for c in STAMP_COLUMNS if c in rows))
-    series = []
-    for channel in _channels(table):
-        is_load = channel in LOAD_CHANNELS
-        owner_column = next(
-            (c for c in (("substation", "meter") if is_load else ("station",)) if c in rows), None
-        )
-        owners = rows[owner_column].fillna("") if owner_column else pd.Series("", rows.index)
-        values = table.numbers(rows[[channel]])
-        for owner, chosen in owners.groupby(owners).indices.items():
-            own = stamps[chosen]
-            refuse_conflicts(table, rows.index[chosen], own, values[chosen])
-            daily = channel in (Channel.MAX_C, Channel.MIN_C)
-            interval = (
-                MINUTES_PER_DAY if daily else _interval_minutes(table, rows.index[chosen], own)
-            )
-            starts = own - np.timedelta64(interval, "m") if is_load else own
-            grid = DayGrid.from_readings(starts, values[chosen, 0], interval)
-            series.append(NamedSeries(str(owner).strip(), channel, grid))
-    return series
+# 'W' is the Bureau's mark for a value that is wrong.
+_BAD_QUALITY = re.compile(r"w|bad\b.*|invalid|null|missing|fail(ed)?|error", re.IGNORECASE)
 
 
-def _interval_minutes(table: Table, row_numbers: pd.Index, stamps: NDArray[np.datetime64]) -> int:
-    minutes = stamps.astype("datetime64[m]").astype(int)
-    steps, counts = np.unique(np.diff(np.unique(minutes)), return_counts=True)
-    interval = int(steps[counts.argmax()]) if len(steps) else 0
-    if not 0 < interval <= 180 or MINUTES_PER_DAY % interval:
-        raise table.error("its times do not show a regular interval of three hours or less.")
-    if (off := minutes % interval != 0).any():
-        cause = f"its time is off the file's {interval}-minute interval."
-        raise table.error(cause, int(row_numbers[off][0]))
-    return interval
+@dataclass(frozen=True)
+class _Plan:
+    header: Header
+    times: TimeColumns
+    values: list[Column]
 
 
-LAYOUT = Layout("readings, a row a time", _recognises, _read)
+def _plan(context: Context) -> _Plan | None:
+    header = find_header(context)
+    if not header or not (times := find_time_columns(header)):
+        return None
+    measured = [(c, c.measure) for c in header.having(Role.VALUE) if c.measure]
+    extremes = [c for c, measure in measured if measure.channel in (Channel.MAX_C, Channel.MIN_C)]
+    if times.daily:
+        values = extremes
+    else:
+        values = [c for c, measure in measured if measure.channel and c not in extremes]
+        # Beside columns that say what they measure, one that does not is something else.
+        values += [
+            c
+            for c, measure in measured
+            if not measure.channel
+            and (not c.sample or c.position == 1 or any(map(is_number, c.sample)))
+            and not (values and (measure.owner or any(v.measure.is_load for v in values)))  # type: ignore[union-attr]
+        ]
+    return _Plan(header, times, values) if values else None
+
+
+def _columns_known(context: Context) -> int:
+    if not (plan := _plan(context)):
+        return 0
+    naming = sum(bool(plan.header.having(role)) for role in (Role.SITE, Role.STATION, Role.UNIT))
+    stated = sum(
+        bool(c.measure and (c.measure.channel or not c.measure.owner)) for c in plan.values
+    )
+    return len(plan.times.used) + naming + stated
+
+
+def _read(context: Context) -> Iterator[NamedSeries]:
+    plan = _plan(context)
+    assert plan
+    header, positions = plan.header, [column.position for column in plan.values]
+    naming = {role: _naming_column(header, role) for role in (Role.SITE, Role.STATION, Role.UNIT)}
+    _describe(context, plan, [column for column in naming.values() if column])
+    headings = [column.heading for column in header.columns]
+    numeric = [*positions, *(column.position for column in header.time_parts)]
+    body, numbers, problems = read_body(context, header.first_row, headings, numeric)
+    values, parts = numbers[:, : len(positions)], numbers[:, len(positions) :]
+    kept, days, minutes, timing = read_times(context, header, plan.times, body, values, parts)
+    if not kept.all():
+        body, values = body[kept], values[kept]
+    rows = body.index.to_numpy()
+    refuse_bad_cells(context, problems, rows)
+    note_if_cut_short(context, len(headings))
+    context.rows += len(rows)
+    _drop_flagged(context, plan, body, values)
+
+    cells = {role: Cells.of(body[column.position]) for role, column in naming.items() if column}
+    sites, stations, units = map(cells.get, naming)
+    is_weather = [
+        bool(c.measure and c.measure.channel and not c.measure.is_load) for c in plan.values
+    ]
+    for weather in sorted(set(is_weather)):
+        # A file of load and weather together names its site, which is not a station.
+        names = (stations or (sites if all(is_weather) else None)) if weather else sites or stations
+        places = [n for n, own in enumerate(is_weather) if own == weather]
+        groups = _measured_groups(context, plan, places, values, rows, names, units)
+        for chosen, columns, suggested in groups:
+            times = _times(context, days[chosen], minutes[chosen], timing)
+            for measures, block in _by_kind(combine(context, columns)):
+                for series in assemble(
+                    context, TimedRows(rows[chosen], times, block), measures, timing
+                ):
+                    yield replace(series, suggested=suggested)
+
+
+def _naming_column(header: Header, role: Role) -> Column | None:
+    """Of 'Site ID' and 'Site name', the name; of a station's name and number, the number."""
+    preferred = r"number|\bid\b" if role is Role.STATION else r"substation|name|unit|uom"
+    columns = header.having(role)
+    return max(columns, key=lambda c: bool(re.search(preferred, c.label.lower())), default=None)
+
+
+def _describe(context: Context, plan: _Plan, naming: list[Column]) -> None:
+    unread = []
+    for column in plan.header.columns:
+        meaning: str = Role.IGNORED
+        if column in plan.values and (measure := column.measure):
+            what = measure.unit.name if measure.unit and measure.is_load else measure.channel
+            meaning = " of ".join(filter(None, (what or "values", measure.owner)))
+        elif column in (*plan.times.used, *naming) or column.role in (
+            Role.QUALITY,
+            Role.ACCUMULATION,
+        ):
+            meaning = column.role
+        elif column.sample and column.label.casefold() not in ("ignore", "hd", "#", "product code"):
+            unread.append(column.heading or f"column {column.position + 1}")
+        context.columns.append((column.heading, meaning))
+    if unread:
+        context.note(f"These columns were not read: {'; '.join(unread)}.")
+
+
+def _drop_flagged(context: Context, plan: _Plan, body: pd.DataFrame, values: Floats) -> None:
+    """A flag speaks for the column before it or, if it is the only one and comes last, for all."""
+    places = {column.position: place for place, column in enumerate(plan.values)}
+    flags = plan.header.having(Role.QUALITY)
+    for column in (*flags, *plan.header.having(Role.ACCUMULATION)):
+        cells = Cells.of(body[column.position])
+        if column.role is Role.QUALITY:
+            bad, what = cells.where(_BAD_QUALITY.fullmatch), "Readings marked as bad, read as gaps"
+        else:
+            bad = cells.where(lambda days: days.isdecimal() and int(days[:9]) > 1)
+            what = "Extremes of several days together, read as gaps"
+        alone = flags == [column] and " " not in column.label and column.position > max(places)
+        for place in places.values() if alone else [places.get(column.position - 1)]:
+            if place is not None:
+                context.tally(what, (bad & ~np.isnan(values[:, place])).sum())
+                values[bad, place] = np.nan
+
+
+def _measured_groups(
+    context: Context,
+    plan: _Plan,
+    places: list[int],
+    values: Floats,
+    rows: Minutes,
+    names: Cells | None,
+    units: Cells | None,
+) -> Iterator[tuple[Minutes | Mask, list[tuple[Measure, Floats]], bool]]:
+    """Each owner's rows, its columns converted, and whether its name is only suggested."""
+    preamble = plan.header.preamble
+    if not len(rows):
+        return
+    for name, unit, chosen in group_rows(context, len(rows), names, units):
+        owners: dict[str, list[tuple[Measure, Floats]]] = defaultdict(list)
+        for place in places:
+            stated = plan.values[place].measure
+            assert stated
+            if measure := measure_of_rows(context, stated, unit, int(rows[chosen[0]])):
+                measure = replace(measure, owner=name or measure.owner or preamble.owner)
+                converted = convert(context, measure, values[chosen, place], preamble.unit)
+                owners[name_key(measure.owner)].append(converted)
+        for columns in owners.values():
+            yield chosen, columns, not name and len(owners) == 1
+
+
+def _times(context: Context, days: Minutes, minutes: Minutes, timing: Timing) -> Minutes:
+    if timing.interval_minutes or timing.exact or not midnight_closes_day(days, minutes):
+        return days + minutes
+    context.note("It writes midnight as 0:00 under the day that is ending, and is read so.")
+    return days + np.where(minutes == 0, MINUTES_PER_DAY, minutes)
+
+
+def _by_kind(columns: list[tuple[Measure, Floats]]) -> Iterator[tuple[list[Measure], Floats]]:
+    for is_load in (True, False):
+        if own := [column for column in columns if column[0].is_load == is_load]:
+            yield [measure for measure, _ in own], np.column_stack([values for _, values in own])
+
+
+LAYOUT = Layout("readings, a row a time", _columns_known, _read)

@@ -1,40 +1,31 @@
 """What a reader of readings gives back."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
-import numpy as np
-import pandas as pd
-from numpy.typing import NDArray
-
-from forecasting.readers.tables import Table
+from forecasting.readers.context import Context
 from forecasting.series import Channel, DayGrid
-from forecasting.values import Floats
 
 
 @dataclass(frozen=True)
 class NamedSeries:
+    """The readings of one owner and channel, at one interval, within one calendar year."""
+
     owner: str
     """The site or station as the file names it; empty if it does not."""
     channel: Channel
     grid: DayGrid
+    unit: str
+    """As the file has it. The grid is in the channel's own unit."""
+    suggested: bool = False
+    """The name is from a title or a heading, so that one given by the user may replace it."""
 
 
 @dataclass(frozen=True)
 class Layout:
     name: str
-    recognises: Callable[[Table], bool]
-    read: Callable[[Table], list[NamedSeries]]
-
-
-def refuse_conflicts(
-    table: Table, row_numbers: pd.Index, stamps: NDArray[np.datetime64], values: Floats
-) -> None:
-    """A stamp may be repeated, but not with different values."""
-    repeated = pd.Index(stamps).duplicated(keep=False)
-    if repeated.any():
-        rows = pd.DataFrame(values[repeated], row_numbers[repeated]).assign(stamp=stamps[repeated])
-        distinct = rows.drop_duplicates()
-        if len(clash := distinct[distinct["stamp"].duplicated()]):
-            cause = f"{clash['stamp'].iloc[0]} appears earlier with different values."
-            raise table.error(cause, int(clash.index[0]))
+    columns_known: Callable[[Context], int]
+    """How many columns it can account for; 0 if the file is not in this layout."""
+    read: Callable[[Context], Iterable[NamedSeries]]
+    unmistakable: bool = False
+    """No register could be taken for it."""

@@ -1,114 +1,206 @@
-"""A CSV file or a workbook's first sheet, as a header and rows that know their row numbers."""
+"""A file or a sheet as rows of cells, whatever its encoding and separator."""
 
 import codecs
 import csv
 import io
 import re
+import unicodedata
+import warnings
+from collections import Counter
+from collections.abc import Collection, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
+from itertools import islice
 
-import numpy as np
 import pandas as pd
-from python_calamine import CalamineError, CalamineWorkbook
 
 from forecasting.errors import FileError
-from forecasting.readers.sources import Source
-from forecasting.values import Floats
+from forecasting.readers.sources import Source, check_size
+from forecasting.readers.workbooks import is_workbook, read_sheets
+
+HEAD_ROWS = 60
+"""A header is looked for within this many rows of the top."""
+GLANCE_BYTES = 16_384
+MAX_COLUMNS = 16_384
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_INVISIBLE = re.compile("[\u200b\u2060\ufeff\u00ad\u200e\u200f]")
+_FORMULA = re.compile(r"'*[=+\-@\t\r]")
 
 
+@lru_cache(maxsize=4096)
 def column_key(label: str) -> str:
     """'Firm MVA (summer) ' and 'firm_mva_summer' are the same column."""
-    return re.sub(r"[^\w:]+", "_", label.casefold()).strip("_")
+    return re.sub(r"[\W_]+", "_", label.casefold().replace("%", " percent ")).strip("_")
+
+
+def guard_formula(text: str) -> str:
+    """A leading apostrophe keeps a spreadsheet from running text. `clean_cell` takes it off."""
+    return f"'{text}" if _FORMULA.match(text) else text
+
+
+def clean_cell(text: str) -> str:
+    text = text.strip()
+    if text.isascii() and not text.startswith(("'", "=")):
+        return text
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", _INVISIBLE.sub("", text)).replace("\xa0", " ").strip()
+    if text.startswith("'") and _FORMULA.match(text, 1):
+        return text[1:]
+    # How a program makes Excel keep a leading zero.
+    return text[2:-1] if re.fullmatch(r'="[\d\-/:. ]+"', text) else text
 
 
 @dataclass(frozen=True)
 class Table:
-    name: str
-    text: str
+    """Rows count from 0 here, and from 1 in messages and in the index of `body`."""
 
-    @cached_property
-    def columns(self) -> list[str]:
-        first_line = self.text[:20_000].splitlines()[0]
-        return [column_key(label) for label in next(csv.reader([first_line]), [])]
+    name: str
+    data: bytes
+    """UTF-8, with a line feed after each row."""
+    sheet: str = ""
+    """Its name, if it is one of several."""
+    from_workbook: bool = False
 
     def error(self, cause: str, row: int | None = None) -> FileError:
         return FileError(self.name, cause, row)
 
-    def rows(self, numeric: frozenset[str] = frozenset()) -> pd.DataFrame:
-        """Indexed by row number, without blank rows. Columns not in `numeric` stay text."""
-        named = [column for column in self.columns if column]
-        if repeated := [column for column in named if named.count(column) > 1]:
-            raise self.error(f"the column '{repeated[0]}' appears twice.", 1)
-        names = [column or f"unnamed_{n}" for n, column in enumerate(self.columns)]
-        try:
-            rows = pd.read_csv(
-                io.StringIO(self.text),
-                header=None,
-                dtype={n: object for n, name in enumerate(names) if name not in numeric},
-                names=range(len(names) + 1),
-                skiprows=1,
-                index_col=False,
-                skip_blank_lines=False,
-                skipinitialspace=True,
-                keep_default_na=False,
-                na_values=[""],
-                low_memory=False,
-            )
-        except pd.errors.ParserError as failure:
-            line = re.search(r"line (\d+)", str(failure))
-            cause = (
-                "it has more cells than the header." if line else "a quotation mark is not closed."
-            )
-            raise self.error(cause, int(line[1]) if line else None) from None
-        rows.index = rows.index + 2
-        if (extra := rows.iloc[:, -1].dropna()).size:
-            raise self.error("it has more cells than the header.", int(extra.index[0]))
-        return rows.iloc[:, :-1].set_axis(names, axis="columns").dropna(how="all")
+    @cached_property
+    def delimiter(self) -> str:
+        """The one that gives most rows the same number of cells. Commas lose a tie."""
+        if self.from_workbook:
+            return ","
+        if declared := re.match(rb'"?sep=(.)"?\n', self.data):
+            return declared[1].decode("latin-1")
+        start = self.data[:GLANCE_BYTES]
+        lines = re.sub(rb'"[^"]*"', b"", start).split(b"\n")[:HEAD_ROWS]
 
-    def numbers(self, cells: pd.DataFrame) -> Floats:
-        """The cells as float32, with NaN for a blank."""
-        for column in cells.select_dtypes(exclude="number"):
-            numbers = pd.to_numeric(cells[column].astype(str), errors="coerce")
-            if (bad := cells[column][numbers.isna() & cells[column].notna()]).size:
-                raise self.error(
-                    f"'{bad.iloc[0]}' under {column} is not a number.", int(bad.index[0])
+        def agreeing(delimiter: str) -> int:
+            counts = Counter(line.count(delimiter.encode()) for line in lines)
+            return max((rows for cells, rows in counts.items() if cells), default=0)
+
+        present = [delimiter for delimiter in "\t;|," if delimiter.encode() in start]
+        return max(present, key=agreeing, default=",")
+
+    def records(self, stream: io.BytesIO | None = None) -> Iterator[list[str]]:
+        lines = map(bytes.decode, stream or io.BytesIO(self.data))
+        done = 0
+        try:
+            for record in csv.reader(lines, delimiter=self.delimiter, skipinitialspace=True):
+                done += 1
+                if len(record) > MAX_COLUMNS:
+                    raise self.error(f"it has more than {MAX_COLUMNS:,} columns.", done)
+                yield record
+        except csv.Error:
+            cause = "a quotation mark is not closed, or a cell is far too long."
+            raise self.error(cause, done + 1) from None
+
+    @cached_property
+    def _head(self) -> tuple[list[list[str]], Iterator[list[str]]]:
+        """The rows that have been tidied so far, and the rest."""
+        return [], self.records()
+
+    def head(self, rows: int = HEAD_ROWS) -> Iterator[list[str]]:
+        """The first rows, tidied. Only those that are asked for are read."""
+        tidied, rest = self._head
+        for number in range(rows):
+            if number == len(tidied):
+                if (row := next(rest, None)) is None:
+                    return
+                tidied.append(["" if c.startswith("Unnamed: ") else clean_cell(c) for c in row])
+            yield tidied[number]
+
+    def from_row(self, row: int) -> io.BytesIO:
+        stream = io.BytesIO(self.data)
+        for _ in islice(self.records(stream), row):
+            pass
+        return stream
+
+    def body(self, first_row: int, width: int, numeric: Collection[int] = ()) -> pd.DataFrame:
+        """Columns by position. Those in `numeric` are numbers if they can be; the rest are text."""
+        spare = max(width, *map(len, self.head())) + 1
+        try:
+            with warnings.catch_warnings(action="ignore", category=pd.errors.DtypeWarning):
+                rows = pd.read_csv(
+                    self.from_row(first_row),
+                    sep=self.delimiter,
+                    header=None,
+                    names=range(spare),
+                    dtype={column: object for column in range(width) if column not in numeric},
+                    index_col=False,
+                    skip_blank_lines=False,
+                    skipinitialspace=True,
+                    keep_default_na=False,
+                    na_values=[""],
                 )
-            cells = cells.assign(**{str(column): numbers})
-        values = cells.to_numpy(float)
-        if (huge := (np.abs(values) > 1e30).any(axis=1)).any():
-            raise self.error("a number is infinite or far too large.", int(cells.index[huge][0]))
-        return values.astype(np.float32)
+        except pd.errors.ParserError as failure:
+            raise self._unreadable(str(failure), first_row) from None
+        rows.index += first_row + 1
+        for column in range(width, spare):
+            if (extra := rows[column].dropna().astype(str).str.strip()).any():
+                raise self._too_long(int(extra.index[extra != ""][0]))
+        return rows.iloc[:, :width]
 
+    def _unreadable(self, message: str, first_row: int) -> FileError:
+        if line := re.search(r"in line (\d+)", message):
+            return self._too_long(first_row + int(line[1]))
+        if row := re.search(r"at row (\d+)", message):
+            return self.error("a quotation mark is not closed.", first_row + int(row[1]) + 1)
+        return self.error("its rows cannot be told apart: it may be damaged.")
 
-def read_table(source: Source) -> Table:
-    data = source.read()
-    is_workbook = data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
-    text = _sheet_as_csv(source.name, data) if is_workbook else _decode(source.name, data)
-    if not text or text.isspace():
-        raise FileError(source.name, "the file is empty.")
-    return Table(source.name, text)
-
-
-def _decode(name: str, data: bytes) -> str:
-    utf16 = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    for encoding in ("utf-16",) if utf16 else ("utf-8-sig", "cp1252"):
-        try:
-            text = data.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-        if "\0" not in text:
-            return text
-    raise FileError(name, "it is neither text nor a workbook.")
-
-
-def _sheet_as_csv(name: str, data: bytes) -> str:
-    try:
-        sheet = CalamineWorkbook.from_filelike(io.BytesIO(data)).get_sheet_by_index(0)
-    except CalamineError as failure:
-        raise FileError(name, f"the workbook cannot be opened ({failure}).") from None
-    text = io.StringIO()
-    for row in sheet.to_python():
-        csv.writer(text).writerow(
-            int(c) if isinstance(c, float) and c.is_integer() else c for c in row
+    def _too_long(self, row: int) -> FileError:
+        advice = " A name or number with a comma in it needs quotation marks."
+        return self.error(
+            f"it has more cells than the header.{advice * (self.delimiter == ',')}", row
         )
-    return text.getvalue()
+
+
+def read_tables(source: Source, *, glance: bool = False) -> list[Table]:
+    """A text file's table, or a workbook's sheets. A glance reads only the top of a text file."""
+    data = source.start(GLANCE_BYTES) if glance else source.read()
+    partial = glance and len(data) == GLANCE_BYTES
+    if partial and is_workbook(data):
+        data = source.read()
+    check_size(source.name, len(data))
+    if is_workbook(data):
+        sheets = read_sheets(source.name, data)
+        several = len(sheets) > 1
+        tables = [
+            Table(source.name + f" [{title}]" * several, text.encode(), title * several, True)
+            for title, text in sheets
+        ]
+    else:
+        text = _as_utf8(source.name, data, partial)
+        tables = [Table(source.name, text)] if text and not text.isspace() else []
+    if not tables and not partial:
+        raise FileError(source.name, "the file is empty.")
+    return tables
+
+
+def _as_utf8(name: str, data: bytes, partial: bool) -> bytes:
+    if not data.isascii() or b"\0" in data:
+        data = _decode(name, data, partial).lstrip("\ufeff").encode()
+    if b"\r" in data:
+        data = b"\n".join(data.splitlines()) + b"\n" * data.endswith((b"\r", b"\n"))
+    if data[:200].lstrip().lower().startswith((b"<!doctype html", b"<html", b"<?xml", b"%pdf")):
+        raise FileError(name, "it is a web page or document, not a table. Save it as CSV or XLSX.")
+    return data.removesuffix(b"\x1a")
+
+
+def _decode(name: str, data: bytes, partial: bool) -> str:
+    """By its mark; else as UTF-8 if it is valid; else as Windows saves Western text."""
+    encodings = [encoding for mark, encoding in _MARKS if data.startswith(mark)][:1]
+    if not encodings and (zeros := data[:200].count(0)) > len(data[:200]) / 3:
+        encodings = ["utf-16-le" if data[1:200:2].count(0) > zeros / 2 else "utf-16-be"]
+    for encoding in encodings or ("utf-8", "cp1252"):
+        with suppress(UnicodeDecodeError):
+            text = codecs.getincrementaldecoder(encoding)().decode(data, final=not partial)
+            if "\0" not in text:
+                return text
+    raise FileError(name, "it is neither text nor a workbook, or it is damaged.")

@@ -1,70 +1,154 @@
 """Dates and times of day. A date that does not exist is an error, never the next month's."""
 
+import calendar
 import re
-from collections.abc import Callable
-from datetime import date
+from collections.abc import Iterable
+from datetime import date, timedelta
 from functools import lru_cache
-from typing import Any
 
-import numpy as np
-import pandas as pd
-from numpy.typing import NDArray
+from forecasting.readers.context import CHOICES, Context
+from forecasting.series import MINUTES_PER_DAY
 
-from forecasting.readers.tables import Table
+FIRST_YEAR, LAST_YEAR = 1850, 2200
+EXCEL_EPOCH = date(1899, 12, 30)
+CENTURY_PIVOT = 70
+"""A two-digit year from this on is in the 1900s."""
 
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
-_YEAR_FIRST = re.compile(r"(?P<y>\d{4})[-/](?P<m>\d\d?)[-/](?P<d>\d\d?)")
-_DAY_FIRST = re.compile(r"(?P<d>\d\d?)[-/ ]?(?P<m>[a-z]{3})[-/ ]?(?P<y>\d{4}|\d\d)")
-_TIME = re.compile(r"(\d\d?):([0-5]\d)(?::00)?")
+_MONTHS = (
+    *("january", "february", "march", "april", "may", "june", "july"),
+    *("august", "september", "october", "november", "december"),
+)
+_MONTH = r"(?P<m>(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*)\.?"
+_DAY, _YEAR = r"(?P<d>\d\d?)(?:st|nd|rd|th)?", r"(?P<y>\d{4}|\d\d)"
+_WEEKDAY = re.compile(r"^'|^(mon|tue|wed|thu|fri|sat|sun)[a-z]*[,. ]+")
+_EITHER_ORDER = re.compile(rf"(?P<a>\d\d?)[-/. ] ?(?P<b>\d\d?)[-/. ] ?{_YEAR}", re.ASCII)
+_ONE_ORDER = tuple(
+    re.compile(pattern, re.ASCII)
+    for pattern in (
+        r"(?P<y>\d{4})[-/. ](?P<m>\d\d?|[a-z]{3})[-/. ](?P<d>\d\d?)",
+        r"(?P<y>[12]\d{3})(?P<m>\d\d)(?P<d>\d\d)",
+        rf"{_DAY}[-/. ]*{_MONTH}[-/, ]*{_YEAR}",
+        rf"{_MONTH}[-/ ]*{_DAY}[-/, ]+{_YEAR}",
+    )
+)
+_SERIAL = re.compile(r"(\d{5}|10\d{4})([.,]\d+)?", re.ASCII)
+_ZONES = {"z": 0, "utc": 0, "gmt": 0, "aest": 600, "aedt": 660, "acst": 570, "acdt": 630}
+_ZONES |= {"awst": 480, "nzst": 720, "nzdt": 780}
+_TIME = re.compile(
+    r"(?P<h>\d\d?)(?::(?P<m>[0-5]\d)(?::(?P<s>[0-5]\d(?:[.,]\d+)?))?)?\s*(?:(?P<half>[ap])\.?m\.?)?"
+    rf"\s*(?P<zone>{'|'.join(_ZONES)})?(?:(?P<sign>[+-])(?P<oh>[01]?\d):?(?P<om>[0-5]\d)?)?",
+    re.ASCII,
+)
+_FRACTION = re.compile(r"[01]|0?[.,]\d+|\d[.,]\d+e-0?\d|1[.,]0+", re.ASCII)
+_STAMP = re.compile(r"(.*?\d)(?:,?\s+|[Tt_:])(\d\d?(?::\d\d.*|\s*[AaPp]\.?[Mm]\.?))")
+_COMPACT = re.compile(r"([12]\d{7})[T ]?(\d\d)(\d\d)(\d\d)?(Z?)", re.ASCII)
+
+
+def split_stamp(text: str) -> tuple[str, str]:
+    """The date and the time of day, which is empty if there is none."""
+    if match := _STAMP.fullmatch(text):
+        return match[1], match[2]
+    if match := _COMPACT.fullmatch(text):
+        return match[1], f"{match[2]}:{match[3]}:{match[4] or '00'}{match[5]}"
+    if (match := _SERIAL.fullmatch(text)) and match[2]:
+        return match[1], f"0{match[2]}"
+    return text, ""
 
 
 @lru_cache(maxsize=65536)
-def parse_date(text: str) -> date:
-    """`2012-05-01`, `01MAY2012` or `01-May-12`."""
-    bare = text.strip().lower().removesuffix(" 00:00:00")
-    match = _YEAR_FIRST.fullmatch(bare) or _DAY_FIRST.fullmatch(bare)
-    if not match:
+def _bare(text: str) -> str:
+    return _WEEKDAY.sub("", text.strip().lower())
+
+
+@lru_cache(maxsize=65536)
+def looks_like_date(text: str, *, serials: bool = False) -> bool:
+    """By its shape alone, with or without a time: 31/02/2020 does."""
+    day = _bare(split_stamp(text)[0])
+    patterns = (_EITHER_ORDER, *_ONE_ORDER, *([_SERIAL] * serials))
+    return any(pattern.fullmatch(day) for pattern in patterns)
+
+
+@lru_cache(maxsize=65536)
+def parse_date(text: str, order: str = "dmy") -> date:
+    """`2012-05-01`, `01MAY2012`, `1 May 12`, `May 1, 2012`, `01/05/2012` or Excel's `41030`."""
+    bare = _bare(text)
+    if _SERIAL.fullmatch(bare) and bare.isdecimal():
+        return _in_range(EXCEL_EPOCH + timedelta(int(bare)), text)
+    if match := _EITHER_ORDER.fullmatch(bare):
+        day, month = (match["a"], match["b"]) if order == "dmy" else (match["b"], match["a"])
+    elif match := next(filter(None, (pattern.fullmatch(bare) for pattern in _ONE_ORDER)), None):
+        day, month = match["d"], match["m"]
+    else:
         raise ValueError(f"'{text}' is not a date; write it as 2012-05-31 or 31-May-2012")
     year = int(match["y"])
-    year += 0 if year > 99 else 2000 if year < 70 else 1900
+    if len(match["y"]) == 2:
+        year += 2000 if year < CENTURY_PIVOT else 1900
+    named = (n for n, name in enumerate(_MONTHS, 1) if name.startswith(month))
+    number = int(month) if month.isdecimal() else next(named, 0)
+    if not (1 <= number <= 12 and 1 <= int(day) <= calendar.monthrange(year or 1, number)[1]):
+        read_as = f" (read as {CHOICES['date_order'][order].lower()})" * ("a" in match.groupdict())
+        raise ValueError(f"there is no such date as '{text}'{read_as}")
+    return _in_range(date(year or 1, number, int(day)), text)
+
+
+def _in_range(day: date, text: str) -> date:
+    if not FIRST_YEAR <= day.year <= LAST_YEAR:
+        raise ValueError(f"'{text}' is outside the years {FIRST_YEAR} to {LAST_YEAR}")
+    return day
+
+
+@lru_cache(maxsize=65536)
+def parse_time(text: str) -> tuple[int, int | None]:
+    """Minutes after midnight, to the nearest and up to 1440; and its offset from UTC, if any."""
+    bare = text.strip().lower().removeprefix("'")
+    if _FRACTION.fullmatch(bare):
+        return round(float(bare.replace(",", ".")) * MINUTES_PER_DAY), None
+    if bare.isdecimal() and len(bare) in (3, 4):
+        bare = f"{bare[:-2]}:{bare[-2:]}"
+    match = _TIME.fullmatch(bare)
+    if match and (match["m"] or match["half"]) and not (match["half"] and int(match["h"]) > 12):
+        hour = int(match["h"]) % 12 + 12 * (match["half"] == "p") if match["half"] else match["h"]
+        late = float((match["s"] or "0").replace(",", ".")) >= 30
+        if (minutes := int(hour) * 60 + int(match["m"] or 0) + late) <= MINUTES_PER_DAY:
+            if not match["sign"]:
+                return minutes, _ZONES.get(match["zone"])
+            offset = int(match["oh"]) * 60 + int(match["om"] or 0)
+            return minutes, offset if match["sign"] == "+" else -offset
+    raise ValueError(f"'{text}' is not a time of day; write it as 13:30")
+
+
+def looks_like_time(text: str) -> bool:
+    return bool(re.fullmatch(r"\d\d?(:\d\d[\w:.,+\-\s]*|\s*[ap]\.?m\.?)", text, re.IGNORECASE))
+
+
+def decide_date_order(context: Context, texts: Iterable[str], *, consecutive: bool = False) -> str:
+    """One order for the whole file, by its days over 12.
+
+    Failing those, readings that run on from day to day in only one order decide it.
+    """
+    dates = {m[0]: m for text in texts if (m := _EITHER_ORDER.fullmatch(_bare(text)))}
+    if not dates:
+        return "dmy"
+    votes = {
+        "dmy": sum(int(m["a"]) > 12 >= int(m["b"]) for m in dates.values()),
+        "mdy": sum(int(m["b"]) > 12 >= int(m["a"]) for m in dates.values()),
+    }
+    default = context.settings.importing.date_order
+    if any(votes.values()):
+        # The rows that disagree with most are then refused, each by its number.
+        return context.decide("date_order", max(votes, key=lambda o: (votes[o], o == default)))
+    reason = "Nothing in it decides the order of its dates, so the network's setting is used"
+    if consecutive and len(dates) > 2:
+        unbroken = [order for order in votes if _are_consecutive(dates, order)]
+        if len(unbroken) == 1:
+            default, reason = unbroken[0], "Its dates run on from day to day in only one order"
+    order = CHOICES["date_order"][default].lower()
+    return context.decide("date_order", "", default, f"{reason}: {order}")
+
+
+def _are_consecutive(texts: Iterable[str], order: str) -> bool:
     try:
-        month = int(match["m"]) if match["m"].isdigit() else _MONTHS.index(match["m"]) + 1
-        return date(year, month, int(match["d"]))
+        days = {parse_date(text, order) for text in texts}
     except ValueError:
-        raise ValueError(f"there is no such date as '{text}'") from None
-
-
-def parse_minutes(text: str) -> int:
-    """Minutes after midnight, up to 1440 for 24:00."""
-    match = _TIME.fullmatch(text.strip())
-    if not match or (minutes := int(match[1]) * 60 + int(match[2])) > 1440:
-        raise ValueError(f"'{text}' is not a time of day; write it as 13:30")
-    return minutes
-
-
-def _parse_each(
-    table: Table, cells: "pd.Series[Any]", parse: Callable[[str], Any], kind: str
-) -> Any:
-    # A file repeats few dates and times, so each is parsed once.
-    codes, distinct = pd.factorize(cells.fillna(""))
-    parsed = []
-    for code, text in enumerate(distinct):
-        try:
-            parsed.append(parse(text))
-        except ValueError as failure:
-            raise table.error(f"{failure}.", int(cells.index[codes == code][0])) from None
-    return np.array(parsed, kind)[codes]
-
-
-def parse_dates(table: Table, cells: "pd.Series[Any]") -> NDArray[np.datetime64]:
-    return _parse_each(table, cells, parse_date, "datetime64[D]")
-
-
-def parse_stamps(
-    table: Table, dates: "pd.Series[Any]", times: "pd.Series[Any] | None" = None
-) -> NDArray[np.datetime64]:
-    """From a date and a time column, or from one column that holds both."""
-    if times is None:
-        parts = dates.fillna("").str.extract(r"^(.*?)(?:[ T]+(\d\d?:.*))?$")
-        dates, times = parts[0], parts[1].fillna("0:00")
-    return parse_dates(table, dates) + _parse_each(table, times, parse_minutes, "timedelta64[m]")
+        return False
+    return (max(days) - min(days)).days == len(days) - 1

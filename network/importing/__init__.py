@@ -1,32 +1,20 @@
 """Importing files. An import is stored whole or not at all."""
 
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from django.db import transaction
 
-from forecasting.errors import ZonecastError
-from forecasting.readers.series import Layout
+from forecasting.errors import FileError, RejectedRowsError, ZonecastError
 from forecasting.readers.sources import Source, find_sources
-from forecasting.readers.tables import read_table
-from network.importing.names import Names
-from network.importing.readings import ReadingsImporter
-from network.importing.recognition import recognise
-from network.importing.registers import import_register
+from network.audit import acting_as, current_actor
+from network.editing import one_edit
+from network.importing.answers import AnswerBook, ImportOptions
+from network.importing.batch import Batch, Progress
 from network.importing.summary import ImportSummary
-from network.registers import REGISTERS, Register
+from network.models.imports import Import
 
-Progress = Callable[[int, int, str], None]
-
-
-@dataclass(frozen=True)
-class ImportOptions:
-    substation: str = ""
-    """The site of load files that name none."""
-    station: str = ""
-    """The station of weather files that name none."""
-    dry_run: bool = False
+__all__ = ["ImportOptions", "ImportSummary", "import_paths", "import_sources"]
 
 
 def import_paths(
@@ -39,27 +27,50 @@ def import_sources(
     sources: list[Source], options: ImportOptions | None = None, progress: Progress | None = None
 ) -> ImportSummary:
     """Recognise each file by its content; load registers in dependency order, then readings."""
-    if not sources:
-        raise ZonecastError("There are no files to import there.")
-    options = options or ImportOptions()
-    summary = ImportSummary(files=len(sources), dry_run=options.dry_run)
-    order = list(REGISTERS.values())
-    plan: list[tuple[Source, Register | Layout]] = [(s, recognise(read_table(s))) for s in sources]
-    plan.sort(
-        key=lambda item: order.index(item[1]) if isinstance(item[1], Register) else len(order)
-    )
-
-    with transaction.atomic():
-        names = Names(summary)
-        readings = ReadingsImporter(names, summary, options.substation, options.station)
-        for done, (source, kind) in enumerate(plan, 1):
-            table = read_table(source)
-            if isinstance(kind, Register):
-                import_register(kind, table, names, summary)
-            else:
-                readings.add(table, kind.read(table))
-            if progress:
-                progress(done, len(plan), source.name)
-        readings.finish()
-        transaction.set_rollback(options.dry_run)
+    summary, problems = try_import(sources, options or ImportOptions(), progress)
+    if problems:
+        raise problems[0] if len(problems) == 1 else RejectedRowsError(problems)
     return summary
+
+
+def try_import(
+    sources: list[Source],
+    options: ImportOptions,
+    progress: Progress | None = None,
+    upload: Import | None = None,
+) -> tuple[ImportSummary, list[FileError]]:
+    """Nothing is stored if there is any problem, but the summary still tells what was read."""
+    if all(source.is_document for source in sources):
+        raise ZonecastError("There are no files to import there.")
+    summary = ImportSummary(files=len(sources), dry_run=options.dry_run)
+    user, origin = current_actor()
+    with one_edit():
+        record = upload or Import.objects.create(
+            title=title_of([source.name for source in sources]),
+            origin=origin[:300],
+            created_by=user,
+        )
+        book = AnswerBook(options, record.answers, preview=bool(upload) and options.dry_run)
+        batch = Batch(summary, book)
+        with acting_as(user, record.reason):
+            batch.run(sources, progress)
+        worth_keeping = summary.changed_anything or book.has_news or upload
+        if batch.problems or options.dry_run or not worth_keeping:
+            transaction.set_rollback(True)
+        else:
+            book.save(record)
+            summary.number = record.pk
+            record.status = (
+                Import.Status.IMPORTED if summary.changed_anything else Import.Status.UNCHANGED
+            )
+            record.summary_json = summary.model_dump_json()
+            record.save()
+    return summary, batch.problems
+
+
+def title_of(names: Sequence[str]) -> str:
+    """The first few files, folders or archives that hold these files."""
+    tops = list(dict.fromkeys(name.partition("/")[0] for name in names))
+    return ", ".join(top[:80] for top in tops[:3]) + f" and {len(tops) - 3:,} more" * (
+        len(tops) > 3
+    )

@@ -16,6 +16,7 @@ class Names:
     def __init__(self, summary: ImportSummary) -> None:
         self._summary = summary
         self._known: dict[type[Named], dict[str, Named]] = {}
+        self.created = 0
 
     def _of(self, model: type[Named]) -> dict[str, Named]:
         if model not in self._known:
@@ -26,7 +27,10 @@ class Names:
         self._of(type(thing))[thing.key] = thing
 
     def find(self, model: type[Thing], name: str) -> Thing | None:
-        return cast(Thing | None, self._of(model).get(name_key(name)))
+        """A heading or file name may have underscores where the name has spaces."""
+        known = self._of(model)
+        found = known.get(name_key(name)) or known.get(name_key(name.replace("_", " ")))
+        return cast(Thing | None, found)
 
     def hint(self, model: type[Named], name: str) -> str:
         return did_you_mean(name, (thing.name for thing in self._of(model).values()))
@@ -46,5 +50,6 @@ class Names:
         hint = self.hint(model, name) if hinting else ""
         thing.save()
         self.remember(thing)
+        self.created += 1
         self._summary.note(f"Created the {model._meta.verbose_name} '{thing.name}'.{hint}")
         return thing

@@ -1,98 +1,154 @@
 """Merging readings into the stored blocks. A new reading replaces an old one; a gap does not."""
 
-import numpy as np
-from django.core.exceptions import ValidationError
+import math
+from dataclasses import dataclass
+from datetime import date
+from typing import NamedTuple
 
+import numpy as np
+
+from forecasting.readers.context import Context
+from forecasting.readers.daylight import Minutes, midnight, standard_to_clock
 from forecasting.readers.series import NamedSeries
-from forecasting.readers.tables import Table
-from forecasting.series import LOAD_CHANNELS, DayGrid, overlay
-from forecasting.store import get_block, put_block
-from network.importing.names import Names
+from forecasting.series import DayGrid, TimeBasis
+from forecasting.values import Floats, Mask
+from network.importing.blocks import BlockId, Blocks
+from network.importing.owners import Owner
 from network.importing.summary import ImportSummary, SeriesSummary
-from network.models import Meter, ReadingBlock, Station, Substation
-from network.store import DatabaseStore
 
 # Yearly files straddle calendar years, so a block is held until its other half has come.
-HELD_BLOCKS = 64
+HELD_READINGS = 1_000_000
+HELD_BLOCKS = 32
 
-Owner = Substation | Meter | Station
+
+@dataclass
+class _Held:
+    """A whole calendar year."""
+
+    grid: DayGrid
+    before: Floats
+    given: Mask
+
+
+class _SeriesId(NamedTuple):
+    owner: Owner
+    channel: str
+    interval_minutes: int
 
 
 class ReadingsImporter:
-    def __init__(self, names: Names, summary: ImportSummary, substation: str, station: str) -> None:
-        self._names, self._summary = names, summary
-        self._substation, self._station = substation, station
-        self._store = DatabaseStore()
-        self._held: dict[tuple[object, ...], tuple[ReadingBlock, DayGrid]] = {}
+    def __init__(self, summary: ImportSummary, time_zone: str) -> None:
+        self._summary, self._time_zone = summary, time_zone
+        self._blocks = Blocks()
+        self._held: dict[BlockId, _Held] = {}
+        self._counts: dict[_SeriesId, SeriesSummary] = {}
+        self._spans: dict[_SeriesId, tuple[int, int]] = {}
+        self._superseded: dict[_SeriesId, int] = {}
 
-    def add(self, table: Table, found: list[NamedSeries]) -> None:
-        if not found:
-            raise table.error("it has a header but no readings.")
-        for series in found:
-            owner = self._owner(table, series)
-            if (grid := series.grid.trimmed()) is None:
-                continue
-            counts = self._summary.series.setdefault(
-                (owner.name, series.channel),
-                SeriesSummary(owner.name, series.channel, grid.first_day, grid.last_day),
-            )
-            counts.first_day = min(counts.first_day, grid.first_day)
-            counts.last_day = max(counts.last_day, grid.last_day)
-            counts.intervals.add(grid.interval_minutes)
-            counts.gaps += int(np.isnan(grid.values).sum())
-            for part in grid.by_year():
-                self._merge(owner, series.channel, part, counts)
+    def add(self, context: Context, owner: Owner, series: NamedSeries) -> None:
+        part = series.grid
+        block = BlockId(
+            owner, series.channel, part.first_day.year, part.interval_minutes, part.basis
+        )
+        present = ~np.isnan(part.values)
+        self._describe(block, series, present)
+        for other in self._blocks.overlapping(block, part):
+            self._erase(self._hold(other).grid, part)
 
-    def finish(self) -> None:
+        held = self._hold(block)
+        rows = held.grid.rows(part.first_day, part.last_day)
+        stored, given = held.grid.values[rows], held.given[rows]
+        if (again := given & present).any():
+            differing = int((again & (stored != part.values)).sum())
+            context.tally("Readings that an earlier file also has", again.sum() - differing)
+            context.tally("Readings that replace different ones in an earlier file", differing)
+        np.copyto(stored, part.values, where=present)
+        given |= present
+        while len(self._held) > HELD_BLOCKS or (
+            len(self._held) > 2 and sum(h.given.size for h in self._held.values()) > HELD_READINGS
+        ):
+            self._release_oldest()
+
+    def finish(self) -> bool:
+        """Returns whether any stored reading has changed."""
         while self._held:
-            self._write_oldest()
-
-    def _owner(self, table: Table, series: NamedSeries) -> Owner:
-        is_load = series.channel in LOAD_CHANNELS
-        what, given = ("substation", self._substation) if is_load else ("station", self._station)
-        if not (name := series.owner or given):
-            raise table.error(
-                f"it does not say which {what} it is for. Add a {what} column, or give --{what}."
+            self._release_oldest()
+        for key, counts in self._counts.items():
+            first, last = self._spans[key]
+            readings = counts.added + counts.replaced + counts.unchanged
+            counts.gaps = max((last - first) // key.interval_minutes + 1 - readings, 0)
+            if counts.lowest == counts.highest == 0:
+                self._summary.note(f"Every {key.channel} reading of {key.owner} is zero.")
+        for key, count in self._superseded.items():
+            self._summary.note(
+                f"{key.owner}: {count:,} stored {key.interval_minutes}-minute {key.channel} "
+                "readings give way to these, which have another interval or time basis."
             )
-        try:
-            if not is_load:
-                return self._names.get_or_create(Station, name)
-            known = self._names.find(Meter, name) or self._names.find(Substation, name)
-            return known or self._names.get_or_create(Substation, name, hinting=True)
-        except ValidationError as invalid:
-            raise table.error(f"the {what} name: {invalid.messages[0]}") from None
+        self._summary.series = list(self._counts.values())
+        return self._blocks.save()
 
-    def _merge(self, owner: Owner, channel: str, part: DayGrid, counts: SeriesSummary) -> None:
-        identity = {
-            str(owner._meta.model_name): owner,
-            "channel": channel,
-            "year": part.first_day.year,
-            "interval_minutes": part.interval_minutes,
-            "basis": part.basis,
-        }
-        key = tuple(identity.values())
-        if key in self._held:
-            block, stored = self._held.pop(key)
-        elif found := ReadingBlock.objects.filter(**identity).first():
-            block, stored = found, get_block(self._store, found.key)
-        else:
-            block, stored = (
-                ReadingBlock(**identity),
-                DayGrid(part.first_day, part.values * np.nan, part.basis),
+    def _describe(self, block: BlockId, series: NamedSeries, present: Mask) -> None:
+        part, key = series.grid, _SeriesId(block.owner, block.channel, block.interval_minutes)
+        if key not in self._counts:
+            self._counts[key] = SeriesSummary(
+                owner=key.owner.name,
+                kind=str(key.owner._meta.model_name),
+                channel=key.channel,
+                interval_minutes=key.interval_minutes,
             )
-        old, given = stored.window(part.first_day, part.last_day).values, ~np.isnan(part.values)
-        added, unchanged = int((given & np.isnan(old)).sum()), int((old == part.values).sum())
-        counts.added += added
-        counts.unchanged += unchanged
-        counts.replaced += int(given.sum()) - added - unchanged
-        self._held[key] = (block, overlay([stored, part]))
-        if len(self._held) > HELD_BLOCKS:
-            self._write_oldest()
+        counts = self._counts[key]
+        counts.first_day = min(counts.first_day, part.first_day)
+        counts.last_day = max(counts.last_day, part.last_day)
+        counts.units = sorted({*counts.units, series.unit})
+        extremes = [float(f.reduce(part.values, axis=None)) for f in (np.fmin, np.fmax)]
+        extremes += [value for value in (counts.lowest, counts.highest) if value is not None]
+        counts.lowest, counts.highest = min(extremes), max(extremes)
+        slots = present.argmax(), present.size - 1 - present.ravel()[::-1].argmax()
+        span = [midnight(part.first_day) + int(slot) * key.interval_minutes for slot in slots]
+        span += self._spans.get(key, ())
+        self._spans[key] = min(span), max(span)
 
-    def _write_oldest(self) -> None:
-        block, grid = self._held.pop(next(iter(self._held)))
-        stored = put_block(self._store, grid)
-        if stored.key != block.key:
-            block.key, block.days = stored.key, stored.days
-            block.first_day, block.last_day = grid.first_day, grid.last_day
-            block.save()
+    def _hold(self, block: BlockId) -> _Held:
+        if not (held := self._held.pop(block, None)):
+            grid = self._blocks.load(block).window(date(block.year, 1, 1), date(block.year, 12, 31))
+            held = _Held(grid, grid.values.copy(), np.zeros(grid.values.shape, bool))
+        self._held[block] = held
+        return held
+
+    def _release_oldest(self) -> None:
+        block = next(iter(self._held))
+        held, key = (
+            self._held.pop(block),
+            _SeriesId(block.owner, block.channel, block.interval_minutes),
+        )
+        had, has = ~np.isnan(held.before), ~np.isnan(held.grid.values)
+        given = held.given & has
+        added = np.count_nonzero(given & ~had)
+        unchanged = np.count_nonzero(given & (held.before == held.grid.values))
+        replaced = np.count_nonzero(given) - added - unchanged
+        if counts := self._counts.get(key):
+            counts.added += int(added)
+            counts.replaced += int(replaced)
+            counts.unchanged += int(unchanged)
+        if erased := int(np.count_nonzero(had & ~has)):
+            self._superseded[key] = self._superseded.get(key, 0) + erased
+        if added or replaced or erased:
+            self._blocks.put(block, held.grid.trimmed())
+
+    def _erase(self, old: DayGrid, new: DayGrid) -> None:
+        """The newer import wins: blank each old reading whose whole interval the new ones cover."""
+        step = math.gcd(old.interval_minutes, new.interval_minutes, 30)
+
+        def moments(grid: DayGrid) -> Minutes:
+            """A row for each reading, with the start of each step of its interval."""
+            starts = (
+                midnight(grid.first_day)
+                + np.flatnonzero(~np.isnan(grid.values)) * grid.interval_minutes
+            )
+            steps = starts[:, None] + np.arange(0, grid.interval_minutes, step)
+            if old.basis is new.basis or grid.basis is TimeBasis.CLOCK or not steps.size:
+                return steps
+            return standard_to_clock(steps, self._time_zone)
+
+        covered = np.isin(moments(old), moments(new)).all(axis=1)
+        old.values.flat[np.flatnonzero(~np.isnan(old.values))[covered]] = np.nan

@@ -1,5 +1,6 @@
 """Importing a register: each row adds a record or updates the one with its key."""
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Hashable
 from typing import Any
@@ -7,30 +8,25 @@ from typing import Any
 from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
 
 from forecasting.errors import FileError, NetworkError, RejectedRowsError, ZonecastError
+from forecasting.readers.context import Context
 from forecasting.readers.tables import Table
 from forecasting.topology import order_bottom_up
 from forecasting.values import name_key
-from network.importing.cells import parse_cell
+from network.importing.cells import CellParser
 from network.importing.names import Names
-from network.importing.summary import ImportSummary, RegisterSummary
+from network.importing.recognition import RegisterMatch
+from network.importing.register_rows import Rows, cell_parser, read_rows
+from network.importing.summary import RegisterSummary
 from network.models import StepChange, Substation
 from network.models.base import Named, Record
 from network.registers import Register
 
-Rows = dict[int, dict[str, str]]
 
-
-def import_register(register: Register, table: Table, names: Names, summary: ImportSummary) -> None:
+def import_register(context: Context, match: RegisterMatch, names: Names) -> RegisterSummary:
     """A column that the file lacks leaves its field as it is. No record is ever deleted."""
-    cells = table.rows().fillna("")
-    columns = [column for column in register.columns if column in cells]
-    if unread := [c for c in cells if c not in register.columns and (cells[c] != "").any()]:
-        summary.note(f"{table.name}: these columns were not read: {', '.join(map(str, unread))}.")
-    rows: Rows = {
-        int(number): dict(zip(columns, map(str.strip, texts), strict=True))
-        for number, *texts in cells[columns].itertuples()
-    }
-    importer = _Importer(register, table, names, summary)
+    register, table = match.register, context.table
+    rows = read_rows(context, match)
+    importer = _Importer(register, context, cell_parser(context, match, rows, names))
     problems: list[FileError] = []
     for number in _parents_first(table, rows) if register.model is Substation else rows:
         try:
@@ -50,20 +46,21 @@ def import_register(register: Register, table: Table, names: Names, summary: Imp
             not row.get("committed") and not row.get("actual_mva") for row in rows.values()
         )
     ):
-        summary.note(f"{table.name}: 'committed' is blank in {blank} rows, which means no.")
-    summary.registers.append(importer.counts)
+        context.note(f"'committed' is blank in {blank} rows, which means no.")
+    return importer.counts
 
 
 class _Importer:
-    def __init__(
-        self, register: Register, table: Table, names: Names, summary: ImportSummary
-    ) -> None:
-        self.register, self.table, self.names, self.summary = register, table, names, summary
-        self.counts = RegisterSummary(table.name, register.title)
-        self.stored: dict[Hashable, list[Record]] = defaultdict(list)
+    def __init__(self, register: Register, context: Context, parser: CellParser) -> None:
+        self.register, self.context, self.parser = register, context, parser
+        self.counts = RegisterSummary(
+            file=context.table.name, name=register.name, title=register.title
+        )
+        self.stored: dict[tuple[Any, ...], list[Record]] = defaultdict(list)
         links = [f.name for f in register.model._meta.concrete_fields if f.is_relation]
         for record in register.model._default_manager.select_related(*links).order_by("pk"):
             self.stored[self._key(record)].append(record)
+        self.near_twins = {key[:-1]: found[0] for key, found in self.stored.items() if key[:-1]}
         self.seen: Counter[Hashable] = Counter()
         self.first_rows: dict[Hashable, int] = {}
 
@@ -71,14 +68,14 @@ class _Importer:
         reference = self.register.reference
         columns = (reference,) if reference and getattr(record, reference) else self.register.key
         values = (getattr(record, self.register.field_of(column).attname) for column in columns)
-        return tuple(name_key(value) if isinstance(value, str) else value for value in values)
+        return tuple(map(_key_part, values))
 
     def add_row(self, number: int, row: dict[str, str]) -> None:
         values, invalid = {}, {}
         for column, text in row.items():
             field = self.register.field_of(column)
             try:
-                values[field.name] = parse_cell(field, text, self.names)
+                values[field.name] = self.parser.parse(field, column, text)
             except ValidationError as failure:
                 invalid[field.name] = failure.messages
         if invalid:
@@ -96,7 +93,8 @@ class _Importer:
             self._warn_of_near_twin(number, key)
             return
         record = self.stored[key][self.seen[key] - 1]
-        if changes := {name: new for name, new in values.items() if getattr(record, name) != new}:
+        changes = {n: new for n, new in values.items() if not _same(record, n, new)}
+        if changes:
             for name, new in changes.items():
                 setattr(record, name, new)
             self._save(record)
@@ -107,17 +105,33 @@ class _Importer:
         record.full_clean()
         record.save()
         if isinstance(record, Named):
-            self.names.remember(record)
+            self.parser.names.remember(record)
 
     def _warn_of_near_twin(self, number: int, key: tuple[Any, ...]) -> None:
         """A corrected size looks like a second step, and would be counted twice."""
-        if self.register.reference and len(key) > 1:
-            for other, records in self.stored.items():
-                if records and other != key and isinstance(other, tuple) and other[:-1] == key[:-1]:
-                    self.summary.note(
-                        f"{self.table.name}, row {number}: added beside the stored {records[0]}. "
-                        "If it corrects that one, delete the old one."
-                    )
+        if self.register.reference and not self.stored[key] and key[:-1] in self.near_twins:
+            self.context.note(
+                f"Row {number} is added beside the stored {self.near_twins[key[:-1]]}. "
+                "If it corrects that one, delete the old one."
+            )
+
+
+def _key_part(value: Any) -> Any:
+    if isinstance(value, float):
+        return float(f"{value:.12g}")
+    return name_key(value) if isinstance(value, str) else value
+
+
+def _same(record: Record, name: str, new: Any) -> bool:
+    """A workbook keeps 15 digits, and another spelling of a site's name does not rename it."""
+    old = getattr(record, name)
+    if isinstance(old, float) and isinstance(new, float):
+        return math.isclose(old, new, rel_tol=1e-14)
+    if isinstance(old, str) and isinstance(new, str):
+        if isinstance(record, Named) and name == "name":
+            return name_key(old) == name_key(new)
+        return old.split() == new.split()
+    return bool(old == new)
 
 
 def _parents_first(table: Table, rows: Rows) -> list[int]:

@@ -1,49 +1,128 @@
-"""What an import did, for the person who ran it."""
+"""What an import did, for the person who ran it. It is stored with the import, as JSON."""
 
-from dataclasses import dataclass, field
+from collections import Counter
 from datetime import date
+from typing import Any
+
+from pydantic import BaseModel
+
+from forecasting.readers.context import Context
+from forecasting.series import MINUTES_PER_DAY
+
+SUMMARY_FORMAT = 1
+SAMPLE_ROWS, SAMPLE_COLUMNS = 8, 12
 
 
-@dataclass
-class RegisterSummary:
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+class RegisterSummary(BaseModel):
     file: str
+    name: str
     title: str
     added: int = 0
     changed: int = 0
     unchanged: int = 0
 
 
-@dataclass
-class SeriesSummary:
+class SeriesSummary(BaseModel):
+    """One owner's channel at one interval."""
+
     owner: str
+    kind: str
+    """`substation`, `meter` or `station`."""
     channel: str
-    first_day: date
-    last_day: date
-    intervals: set[int] = field(default_factory=set)
+    interval_minutes: int
+    first_day: date = date.max
+    last_day: date = date.min
+    units: list[str] = []
+    """As the files have them."""
+    lowest: float | None = None
+    highest: float | None = None
     added: int = 0
     replaced: int = 0
     unchanged: int = 0
     gaps: int = 0
-
-
-@dataclass
-class ImportSummary:
-    files: int
-    dry_run: bool = False
-    registers: list[RegisterSummary] = field(default_factory=list)
-    series: dict[tuple[str, str], SeriesSummary] = field(default_factory=dict)
-    notes: list[str] = field(default_factory=list)
-    """What was created, assumed or skipped."""
-
-    def note(self, text: str) -> None:
-        if text not in self.notes:
-            self.notes.append(text)
+    """Intervals from its first reading to its last that the files have no reading for."""
 
     @property
-    def changed_anything(self) -> bool:
-        return any(r.added or r.changed for r in self.registers) or any(
-            s.added or s.replaced for s in self.series.values()
+    def interval(self) -> str:
+        daily = self.interval_minutes == MINUTES_PER_DAY
+        return "daily" if daily else f"{self.interval_minutes}-minute"
+
+    def line(self) -> str:
+        return (
+            f"{self.owner}: {self.interval} {self.channel} (read as {', '.join(self.units)}), "
+            f"{self.first_day} to {self.last_day}, from {self.lowest:.4g} to {self.highest:.4g}; "
+            f"{self.added:,} added, {self.replaced:,} replaced, {self.unchanged:,} unchanged, "
+            f"{counted(self.gaps, 'gap')}"
         )
+
+
+class FileGroup(BaseModel):
+    """Files of one kind, and how they were read. The sample and columns are of the first."""
+
+    key: str
+    first_file: str
+    files: int = 0
+    layout: str = ""
+    rows: int = 0
+    sample: list[list[str]] = []
+    columns: list[tuple[str, str]] = []
+    answers: dict[str, Any] = {}
+    """Those that were given or remembered."""
+    found: dict[str, str] = {}
+    assumed: dict[str, str] = {}
+    notes: list[str] = []
+    tallies: dict[str, int] = {}
+    problems: list[str] = []
+    questions: list[str] = []
+    """The topics on which an answer would settle a problem."""
+
+    @property
+    def title(self) -> str:
+        return self.first_file + f" and {self.files - 1:,} more like it" * (self.files > 1)
+
+    def add(self, context: Context) -> None:
+        if not self.files:
+            rows = context.table.head(SAMPLE_ROWS)
+            self.sample = [[cell[:60] for cell in row[:SAMPLE_COLUMNS]] for row in rows]
+            self.columns = context.columns
+        self.files += 1
+        self.rows += context.rows
+        self.found, self.assumed = context.found | self.found, context.assumed | self.assumed
+        self.notes = list(dict.fromkeys([*self.notes, *context.notes]))
+        self.tallies = dict(Counter(self.tallies) + context.tallies)
+
+    def remarks(self) -> list[str]:
+        tallies = (f"{what}: {count:,}." for what, count in self.tallies.items())
+        return [*self.assumed.values(), *self.notes, *tallies]
+
+
+class ImportSummary(BaseModel):
+    format: int = SUMMARY_FORMAT
+    files: int
+    dry_run: bool = False
+    changed_anything: bool = False
+    number: int | None = None
+    """Of the import, by which it can be undone."""
+    groups: list[FileGroup] = []
+    registers: list[RegisterSummary] = []
+    series: list[SeriesSummary] = []
+    notes: list[str] = []
+    """What was created or skipped."""
+
+    def note(self, text: str) -> None:
+        self.notes.append(text)
+
+    @property
+    def problems(self) -> list[str]:
+        return [problem for group in self.groups for problem in group.problems]
+
+    @property
+    def rows(self) -> int:
+        return sum(group.rows for group in self.groups)
 
     def lines(self) -> list[str]:
         lines = [
@@ -51,16 +130,13 @@ class ImportSummary:
             f"{r.unchanged} unchanged"
             for r in self.registers
         ]
-        for s in self.series.values():
-            intervals = " and ".join(
-                "daily" if m == 1440 else f"{m}-minute" for m in sorted(s.intervals)
-            )
-            lines.append(
-                f"{s.owner}: {intervals} {s.channel}, {s.first_day} to {s.last_day}, "
-                f"{s.added:,} added, "
-                f"{s.replaced:,} replaced, {s.unchanged:,} unchanged, {s.gaps:,} blank"
-            )
-        outcome = "Imported." if self.changed_anything else "Nothing changed."
+        lines += [series.line() for series in self.series]
+        for group in self.groups:
+            lines += [f"{group.title}: {remark}" for remark in group.remarks()]
+        outcome = (
+            f"Imported, as import {self.number}." if self.changed_anything else "Nothing changed."
+        )
         if self.dry_run:
             outcome = "This was a dry run: nothing is stored."
-        return [*lines, *self.notes, f"Read {self.files} file{'s' * (self.files != 1)}. {outcome}"]
+        read = f"Read {counted(self.files, 'file')}, {counted(self.rows, 'row')}."
+        return [*lines, *self.notes, f"{read} {outcome}"]

@@ -1,10 +1,29 @@
-from argparse import ArgumentParser
+from argparse import ArgumentParser, ArgumentTypeError
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
 from forecasting.errors import ZonecastError
+from forecasting.readers.context import CHOICES, flag
 from network.importing import ImportOptions, import_paths
+from network.registers import REGISTERS
 from webui.management.base import ZonecastCommand
+
+HELP = {
+    "date_order": "of dates such as 01/02/2024",
+    "decimal": "the decimal mark",
+    "time_basis": "clock time follows daylight saving",
+    "stamps": "which end of its interval a reading's time marks",
+    "interval_minutes": "in minutes, where the times do not show it",
+    "repeats": "which to keep of two values for one time in a file",
+}
+
+
+def renaming(text: str) -> tuple[str, str]:
+    old, _, new = text.rpartition("=")
+    if not old.strip() or not new.strip():
+        raise ArgumentTypeError(f"write '{text}' as HEADING=MEANING, such as 'P1=Alder MW'")
+    return old.strip(), new.strip()
 
 
 class Command(ZonecastCommand):
@@ -21,9 +40,36 @@ class Command(ZonecastCommand):
         parser.add_argument(
             "--dry-run", action="store_true", help="check and report, but store nothing"
         )
+        answers = parser.add_argument_group(
+            "answers", "For what cannot be detected. They are remembered for each file's source."
+        )
+        units = ", ".join(CHOICES["unit"]).replace("%", "%%").replace("°", "")
+        answers.add_argument("--unit", default="", help=f"of columns that state none: {units}")
+        for topic, text in HELP.items():
+            answers.add_argument(
+                flag(topic), dest=topic, default="", choices=list(CHOICES[topic]), help=text
+            )
+        answers.add_argument(
+            "--column",
+            dest="columns",
+            action="append",
+            default=[],
+            type=renaming,
+            metavar="HEADING=MEANING",
+            help="read a heading, or #3 for column 3, as another: 'P1=Alder MW', '#4=ignore'",
+        )
+        answers.add_argument(
+            "--register",
+            default="",
+            choices=list(REGISTERS),
+            metavar="NAME",
+            help="the register that the files hold, where their columns fit several",
+        )
+        answers.add_argument("--forget", action="store_true", help="drop remembered answers")
 
     def run(self, **options: Any) -> None:
-        chosen = ImportOptions(options["substation"], options["station"], options["dry_run"])
+        options["columns"] = dict(options["columns"])
+        chosen = ImportOptions(**{f.name: options[f.name] for f in fields(ImportOptions)})
         try:
             summary = import_paths(options["paths"], chosen, self.progress)
         except ZonecastError as failure:

@@ -1,0 +1,154 @@
+"""Reading all the files of one import. One bad file does not hide another."""
+
+from collections.abc import Callable
+from contextlib import suppress
+
+from forecasting.errors import FileError, RejectedRowsError, SettingError
+from forecasting.readers.context import Context, UndecidedError
+from forecasting.readers.file_names import name_pattern, source_keys
+from forecasting.readers.series import Layout
+from forecasting.readers.sources import Source
+from forecasting.readers.tables import Table, read_tables
+from forecasting.settings import Settings
+from network.importing.answers import AnswerBook
+from network.importing.names import Names
+from network.importing.owners import FileOwners
+from network.importing.readings import ReadingsImporter
+from network.importing.recognition import RegisterMatch, UnrecognisedError, recognise
+from network.importing.registers import import_register
+from network.importing.summary import FileGroup, ImportSummary
+from network.models import Setting, Substation
+from network.models.settings import current_settings
+from network.registers import REGISTERS
+
+Progress = Callable[[int, int, str], None]
+
+_READINGS = len(REGISTERS)
+
+
+class Batch:
+    def __init__(self, summary: ImportSummary, book: AnswerBook) -> None:
+        self.summary, self.problems = summary, list[FileError]()
+        self._book, self._names = book, Names(summary)
+        self._settings = Settings()
+        with suppress(SettingError):  # these files may be what puts them right
+            self._settings = current_settings()
+        self._groups: dict[str, FileGroup] = {}
+        self._reading_sources: set[str] = set()
+        self._readings: ReadingsImporter | None = None
+        self._lacks_sites = False
+        self._open: tuple[Source | None, list[Table]] = None, []
+
+    def run(self, sources: list[Source], progress: Progress | None) -> None:
+        """Registers in dependency order, then readings in the order given."""
+        plan = sorted(
+            (stage, number, sheet)
+            for number, source in enumerate(sources)
+            for stage, sheet in self._stages(source)
+        )
+        for done, (_, number, sheet) in enumerate(plan, 1):
+            self._import(sources[number], sheet)
+            if progress:
+                progress(done, len(plan), sources[number].name)
+        readings_changed = bool(self._readings and self._readings.finish())
+        self.summary.groups = list(self._groups.values())
+        self.summary.changed_anything = (
+            readings_changed
+            or self._names.created > 0
+            or any(register.added or register.changed for register in self.summary.registers)
+        )
+
+    def _stages(self, source: Source) -> list[tuple[int, int]]:
+        """When each of its tables is to be imported, and which of them it is."""
+        if source.is_document:
+            self.summary.note(f"{source.name} is a document, and is skipped.")
+            return []
+        try:
+            tables = read_tables(source, glance=True)
+        except FileError:
+            return [(_READINGS, 0)]  # reported in its turn
+        stages, strangers = [], []
+        for sheet, table in enumerate(tables):
+            stage = _READINGS
+            try:
+                kind = recognise(self._context(table)[0])
+            except FileError as failure:
+                if isinstance(failure, UnrecognisedError):
+                    strangers.append(sheet)
+            else:
+                if isinstance(kind, RegisterMatch):
+                    stage = list(REGISTERS).index(kind.register.name)
+                else:
+                    self._reading_sources.add(name_pattern(table).partition("_")[0])
+            stages.append((stage, sheet))
+        if len(strangers) == len(tables):
+            return stages or [(_READINGS, 0)]
+        for sheet in strangers:
+            self.summary.note(f"{tables[sheet].name} is no register or readings, and is skipped.")
+        return [(stage, sheet) for stage, sheet in stages if sheet not in strangers]
+
+    def _context(self, table: Table) -> tuple[Context, str, str]:
+        source, group = source_keys(table)
+        return Context(table, self._book.answers_for(source, group), self._settings), source, group
+
+    def _tables(self, source: Source) -> list[Table]:
+        """A workbook is opened once for all of its sheets that follow one another."""
+        if self._open[0] is not source:
+            self._open = None, []
+            self._open = source, read_tables(source)
+        return self._open[1]
+
+    def _import(self, source: Source, sheet: int) -> None:
+        try:
+            context, source_key, key = self._context(self._tables(source)[sheet])
+        except FileError as failure:
+            group = FileGroup(key=f"unread-{len(self._groups)}", first_file=source.name, files=1)
+            self._refuse(self._groups.setdefault(group.key, group), [failure])
+            return
+        group = self._groups.setdefault(key, FileGroup(key=key, first_file=context.table.name))
+        group.answers = group.answers or context.answers.given()
+        try:
+            kind = recognise(context)
+            if isinstance(kind, Layout):
+                group.layout = kind.name
+                self._import_readings(context, kind, self._book.is_answered(key))
+            else:
+                group.layout = kind.register.title
+                self._import_register(context, kind)
+        except FileError as failure:
+            self._refuse(group, [failure])
+        except RejectedRowsError as rejected:
+            self._refuse(group, rejected.problems)
+        self._book.record(context, source_key, key)
+        group.add(context)
+
+    def _import_register(self, context: Context, match: RegisterMatch) -> None:
+        if self._lacks_sites:
+            context.note("It is not checked until the substations can be read.")
+            return
+        self._lacks_sites = match.register.model is Substation
+        self.summary.registers.append(import_register(context, match, self._names))
+        self._lacks_sites = False
+        if match.register.model is Setting:
+            self._settings = current_settings()
+
+    def _import_readings(self, context: Context, layout: Layout, answered: bool) -> None:
+        zone = self._settings.calendar.time_zone
+        self._readings = self._readings or ReadingsImporter(self.summary, zone)
+        for_it = answered or len(self._reading_sources) < 2
+        owners, parts = FileOwners(context, self._names, answer_is_for_it=for_it), 0
+        for series in layout.read(context):
+            self._readings.add(context, owners.owner_of(series), series)
+            parts += 1
+        if not context.rows:
+            raise context.table.error("it has a header but no readings.")
+        context.tally("Files whose readings are all blank", not parts)
+
+    def _refuse(self, group: FileGroup, problems: list[FileError]) -> None:
+        self.problems += problems
+        group.problems += map(str, problems)
+        for problem in problems:
+            topic = "columns" * isinstance(problem, UnrecognisedError)
+            topic = problem.topic if isinstance(problem, UndecidedError) else topic
+            if topic and topic not in group.questions:
+                group.questions.append(topic)
