@@ -145,7 +145,7 @@ def differences(
     for field in model._meta.concrete_fields:
         if field.editable and not field.primary_key:
             old, new = (getattr(record, field.name, None) for record in (before, after))
-            if old != new and not (_is_blank(old) and _is_blank(new)):
+            if old != new and not (is_blank(old) and is_blank(new)):
                 found.append(FieldChange(columns.get(field.name, field.name), field, old, new))
     return tuple(found)
 
@@ -157,7 +157,7 @@ def label_of(record: models.Model) -> str:
         return f"{record._meta.verbose_name} {record.pk}"
 
 
-def _is_blank(value: Any) -> bool:
+def is_blank(value: Any) -> bool:
     return value is None or value is False or value == ""
 
 

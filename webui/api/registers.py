@@ -22,7 +22,7 @@ from network.editing import (
 )
 from network.registers import REGISTERS, Register
 from webui.access import Role
-from webui.api.base import Audited
+from webui.api.base import Audited, refuse_unknown
 from webui.registers.filters import ChangeFilters, filter_set
 from webui.registers.serializers import (
     ChangeSerializer,
@@ -32,14 +32,6 @@ from webui.registers.serializers import (
     record_serializer,
 )
 from webui.registers.tables import sorted_by
-
-PAGING = ("page", "page_size")
-
-
-def refuse_unknown(request: Any, known: Any) -> None:
-    """A misspelt filter would otherwise return every record, as if they all matched."""
-    if unknown := sorted(set(request.query_params) - {*known, *PAGING, "format"}):
-        raise exceptions.ValidationError({name: ["There is no such filter."] for name in unknown})
 
 
 class RecordViewSet(Audited, viewsets.ModelViewSet):

@@ -45,6 +45,11 @@ def named_target(field: ModelField) -> type[Named] | None:
     return target if isinstance(target, type) and issubclass(target, Named) else None
 
 
+def values_in_use(field: ModelField) -> list[str]:
+    records = field.model._default_manager.order_by(field.name)
+    return [text for text in records.values_list(field.name, flat=True).distinct() if text]
+
+
 class DatePicker(forms.DateInput):
     input_type = "date"
 
@@ -79,9 +84,8 @@ class NameField(forms.CharField):
         def choices() -> list[tuple[str, str]]:
             return [("", blank_label), *((name, name) for name in names())]
 
-        options["widget"] = (
-            forms.Select(choices=choices) if register_of(model) else Suggesting(names)
-        )  # type: ignore[arg-type]
+        select = forms.Select(choices=choices)  # type: ignore[arg-type]
+        options["widget"] = select if register_of(model) else Suggesting(names)
         super().__init__(**options)
         self.model = model
 
@@ -101,8 +105,7 @@ def form_field(field: ModelField) -> forms.Field:
     elif isinstance(field, models.TextField):
         options["widget"] = forms.Textarea({"rows": 2})
     elif field.name in PLACE_FIELDS and not field.choices:
-        used = field.model._default_manager.order_by(field.name).values_list(field.name, flat=True)
-        options["widget"] = Suggesting(lambda: filter(None, used.distinct()))
+        options["widget"] = Suggesting(lambda: values_in_use(field))
     made = field.formfield(**options)
     assert made, "a register's columns are editable"
     if isinstance(made, forms.ChoiceField) and field.choices:

@@ -1,6 +1,6 @@
 """The filters of a register and of the change log. Pages and the API share them."""
 
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import django_filters as filters
@@ -14,7 +14,15 @@ from network.changes import ACTIONS, ChangeLog, audited_models
 from network.editing import links_of, register_of
 from network.models import Substation
 from network.registers import REGISTERS, Register
-from webui.registers.fields import DatePicker, ModelField, NameField, is_numeric, named_target
+from webui.registers.fields import (
+    PLACE_FIELDS,
+    DatePicker,
+    ModelField,
+    NameField,
+    is_numeric,
+    named_target,
+    values_in_use,
+)
 
 
 class NameFilter(filters.CharFilter):
@@ -75,6 +83,9 @@ def _filters_of(column: str, field: ModelField) -> dict[str, filters.Filter]:
         either = forms.NullBooleanSelect()
         either.choices = [("unknown", "All"), ("true", "Yes"), ("false", "No")]
         return {column: filters.BooleanFilter(name, label=label, widget=either)}
+    if name in PLACE_FIELDS:
+        places = forms.Select(choices=partial(_places, field))  # type: ignore[arg-type]
+        return {column: filters.CharFilter(name, "iexact", label=label, widget=places)}
     if isinstance(field, models.CharField):
         return {column: filters.CharFilter(name, "iexact", label=label)}
     if isinstance(field, models.DateField):
@@ -88,6 +99,10 @@ def _filters_of(column: str, field: ModelField) -> dict[str, filters.Filter]:
         f"{column}_from": kind(name, "gte", label=f"{label} from", **options),
         f"{column}_to": kind(name, "lte", label=f"{label} to", **options),
     }
+
+
+def _places(field: ModelField) -> list[tuple[str, str]]:
+    return [("", "All"), *((place, place) for place in values_in_use(field))]
 
 
 def page_filters(register: Register) -> list[str]:

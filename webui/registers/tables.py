@@ -22,11 +22,19 @@ def sorted_by(records: QuerySet[Any], field: ModelField, *, descending: bool) ->
 
 
 class FieldColumn(tables.Column):
-    def __init__(self, field: ModelField, **options: Any) -> None:
+    def __init__(self, field: ModelField, title: str = "", **options: Any) -> None:
         prose = (getattr(field, "max_length", 0) or 0) > 200 or isinstance(field, models.TextField)
-        cell = "num" if is_numeric(field) else "prose" if prose else ""
+        cell = (
+            "num"
+            if is_numeric(field)
+            else "prose"
+            if prose
+            else "name"
+            if field.is_relation
+            else ""
+        )
         super().__init__(
-            capfirst(field.verbose_name),
+            title or capfirst(field.verbose_name),
             field.name,
             empty_values=(),
             attrs={"cell": {"class": cell}},
@@ -67,12 +75,12 @@ class Actions(tables.Column):
         super().__init__("", "pk", orderable=False, attrs={"cell": {"class": "actions"}})
         self.register, self.query = register, urlencode({"next": back})
 
+    def addresses(self, pk: int) -> list[str]:
+        routes = ("edit-record", "delete-record")
+        return [f"{reverse(route, args=[self.register.name, pk])}?{self.query}" for route in routes]
+
     def render(self, value: int) -> str:
-        edit, delete = (
-            f"{reverse(route, args=[self.register.name, value])}?{self.query}"
-            for route in ("edit-record", "delete-record")
-        )
-        return format_html('<a href="{}">Edit</a> <a href="{}">Delete</a>', edit, delete)
+        return format_html('<a href="{}">Edit</a> <a href="{}">Delete</a>', *self.addresses(value))
 
 
 def record_table(register: Register, records: QuerySet[Any], edited_from: str) -> tables.Table:

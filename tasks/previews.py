@@ -1,0 +1,79 @@
+"""What the inputs would give as they now stand. A preview is no run, and changes none."""
+
+from dataclasses import dataclass, field
+from functools import lru_cache
+
+from forecasting.errors import ZonecastError
+from forecasting.methods import DEFAULT_METHOD
+from forecasting.methods.base import SiteAnalysis
+from forecasting.pipeline import DEFAULT_SEED, analyse_site, analysis_key, project_network
+from forecasting.results import ForecastResult
+from forecasting.sites.inputs import site_inputs
+from forecasting.snapshot import Snapshot
+from forecasting.topology import check_network
+from network.snapshots import latest_complete_year, take_snapshot
+from network.store import DatabaseStore
+from tasks.models import Run
+from tasks.runs import snapshot_key
+
+# Each takes about a second, and someone is waiting.
+MAX_FRESH_ANALYSES = 5
+
+
+@dataclass(frozen=True)
+class Preview:
+    """Equal where the results would be. It shares its cached analyses with runs."""
+
+    key: str
+    method: str
+    seed: int
+    snapshot: Snapshot = field(compare=False)
+
+    def replace(self, **changes: object) -> "Preview":
+        snapshot = self.snapshot.replace(**changes)
+        return Preview(snapshot_key(snapshot), self.method, self.seed, snapshot)
+
+    def analysis(self, name: str) -> SiteAnalysis:
+        inputs = site_inputs(self.snapshot, name)
+        return analyse_site(inputs, DatabaseStore(), self.method, self.seed)
+
+    def result(self) -> ForecastResult:
+        """Raises `ZonecastError` where too many sites would have to be analysed first."""
+        return _projected(self)
+
+
+def _preview(forecast_year: int, method: str, seed: int) -> Preview:
+    snapshot = take_snapshot(forecast_year, method)
+    return Preview(snapshot_key(snapshot), method, seed, snapshot)
+
+
+def preview_like(run: Run) -> Preview:
+    """With that run's year, method and seed, so that only the inputs differ."""
+    return _preview(run.forecast_year, run.method, run.seed)
+
+
+def preview_next(method: str = "") -> Preview:
+    """The forecast that is in hand: the latest year, by the latest run's method and seed."""
+    runs = Run.objects.finished().defer("overview_json")
+    run = (runs.filter(method=method) if method else runs).first()
+    if run is None:
+        return _preview(latest_complete_year(), method or DEFAULT_METHOD, DEFAULT_SEED)
+    return _preview(max(run.forecast_year, latest_complete_year()), run.method, run.seed)
+
+
+@lru_cache(maxsize=3)
+def _projected(preview: Preview) -> ForecastResult:
+    snapshot, store = preview.snapshot, DatabaseStore()
+    check_network(snapshot)
+    waiting = sum(
+        analysis_key(site_inputs(snapshot, name), preview.method, preview.seed) not in store
+        for name, site in snapshot.site.items()
+        if site.meters
+    )
+    if waiting > MAX_FRESH_ANALYSES:
+        raise ZonecastError(
+            f"The readings of {waiting} sites have yet to be analysed by the {preview.method} "
+            "method. Start a run, and the effect on the forecast will show here."
+        )
+    analyses = {name: preview.analysis(name) for name in snapshot.site}
+    return project_network(snapshot, analyses, store, preview.method, preview.seed)
