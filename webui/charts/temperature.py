@@ -8,8 +8,14 @@ from forecasting.values import Season
 from webui.charts import BLUE, GREY, ORANGE, RED, Figure, Trace, figure, line, points
 
 
-def temperature_chart(days: pd.DataFrame, season: Season, fit: SeasonFit, scale: str) -> Figure:
-    """`days` has a `fitted` column beside those of `SiteDetail.days`."""
+def temperature_chart(
+    days: pd.DataFrame, season: Season, fit: SeasonFit, scale: str, run_fit: SeasonFit | None = None
+) -> Figure:
+    """`days` has a `fitted` column beside those of `SiteDetail.days`.
+
+    In a preview, `run_fit` is the run's own, whose lines are drawn faintly where they differ.
+    """
+    days = days.assign(peak_mw=days["peak_mw"].fillna(days["raw_mw"]))
     days = days.dropna(subset=["temperature_c", "peak_mw"])
 
     def scatter(
@@ -20,19 +26,22 @@ def temperature_chart(days: pd.DataFrame, season: Season, fit: SeasonFit, scale:
         return points(
             name,
             shown["temperature_c"].round(2).tolist(),
-            shown["peak_mw"],
+            shown["drawn_mw"],
             colour,
             symbol,
             size=size,
             customdata=dates.strftime("%Y-%m-%d").tolist(),
             text=[
-                f"{day:%a %d %b %Y}: {DayStatus(status).label.lower()}"
-                for day, status in zip(dates, shown["status"], strict=True)
+                f"{day:%a %d %b %Y}: {DayStatus(status).label.lower()}<br>{mw:.1f} MW"
+                for day, status, mw in zip(dates, shown["status"], shown["peak_mw"], strict=True)
             ],
-            hovertemplate="%{text}<br>%{y:.1f} MW at %{x:.1f} °C<extra></extra>",
+            hovertemplate="%{text} at %{x:.1f} °C<extra></extra>",
         )
 
     used = days["status"] == DayStatus.USED
+    # A day of impossible readings would flatten the rest, so it is drawn at the edge.
+    reach_mw = days["peak_mw"][used].abs().max() * 1.5 if used.any() else float("inf")
+    days = days.assign(drawn_mw=days["peak_mw"].clip(-reach_mw, reach_mw))
     traces = [
         scatter("Not fitted", used & ~days["fitted"], GREY, "circle-open", 5),
         scatter("Working day", days["fitted"] & days["working"], BLUE, "circle"),
@@ -43,10 +52,14 @@ def temperature_chart(days: pd.DataFrame, season: Season, fit: SeasonFit, scale:
         days["temperature_c"].max() if season is Season.SUMMER else days["temperature_c"].min()
     )
     span = [fit.knee_c, float(severest_c)]
-    for name, fitted, colour, dash in (
-        ("Working-day line", fit.working, BLUE, "solid"),
-        ("Non-working line", fit.non_working, ORANGE, "dash"),
+    for name, day_type, colour, dash in (
+        ("Working-day line", "working", BLUE, "solid"),
+        ("Non-working line", "non_working", ORANGE, "dash"),
     ):
+        fitted, in_run = getattr(fit, day_type), getattr(run_fit, day_type, None)
+        if in_run and in_run != fitted:
+            was = map(in_run.at, span)
+            traces.append(line("In the run", span, was, GREY, dash, hoverinfo="skip"))
         if fitted:
             traces.append(line(name, span, map(fitted.at, span), colour, dash, hoverinfo="skip"))
     knee = {"type": "line", "x0": fit.knee_c, "x1": fit.knee_c, "yref": "paper", "y0": 0, "y1": 1}

@@ -8,9 +8,12 @@ from django import forms
 from django.db.models import F, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
+from django.template.loader import render_to_string
 from django.urls import path
+from django.utils.html import format_html
 
 from forecasting.snapshot import SiteKind
+from network.models import Substation
 from network.models.base import choices
 from tasks.models import SiteResult
 from webui.navigation import Link
@@ -49,7 +52,9 @@ class SiteFilter(filters.FilterSet):
 class Figures(tables.Column):
     """A right-aligned column whose blanks sort last, whichever the direction or the database."""
 
-    attrs = {"cell": {"class": "num"}}
+    def __init__(self, title: str, accessor: str, unit: str) -> None:
+        heading = format_html('{}<br><span class="fw-normal">{}</span>', title, unit)
+        super().__init__(heading, accessor, attrs={"cell": {"class": "num text-nowrap"}})
 
     def order(
         self, sites: QuerySet[SiteResult], descending: bool
@@ -64,20 +69,19 @@ class Figures(tables.Column):
 
 class SiteTable(tables.Table):
     substation = tables.Column(
-        linkify=lambda record: substation_url(record.substation, record.run_id, record.season)
+        attrs={"td": {"class": "text-nowrap"}},
+        linkify=lambda record: substation_url(record.substation, record.run_id, record.season),
     )
     kind = tables.Column()
-    region = tables.Column()
-    actual_mva = Figures("Last actual MVA", "actual_mva")
-    next_mva = Figures("Next POE50 MVA", "next_mva")
-    firm_mva = Figures("Firm MVA", "firm_mva")
-    utilisation_percent = Figures("Utilisation %", "utilisation_percent")
-    growth_percent = Figures("Growth %", "growth_percent")
-    first_year_over_firm = Figures("Over firm, POE50", "first_year_over_firm")
-    first_year_over_firm_poe10 = Figures("POE10", "first_year_over_firm_poe10")
-    warnings = tables.TemplateColumn(
-        template_name="parts/flag_badges.html", verbose_name="Flags", order_by="warning_count"
-    )
+    region = tables.Column(attrs={"td": {"class": "text-nowrap"}})
+    actual_mva = Figures("Last actual", "actual_mva", unit="MVA")
+    next_mva = Figures("Next POE50", "next_mva", unit="MVA")
+    firm_mva = Figures("Firm", "firm_mva", unit="MVA")
+    utilisation_percent = Figures("Utilisation", "utilisation_percent", unit="%")
+    growth_percent = Figures("Growth", "growth_percent", unit="% a year")
+    first_year_over_firm = Figures("Over firm", "first_year_over_firm", unit="at POE50")
+    first_year_over_firm_poe10 = Figures("Over firm", "first_year_over_firm_poe10", unit="at POE10")
+    warnings = tables.Column("Flags", order_by="warning_count", empty_values=())
 
     class Meta:
         default = "–"
@@ -87,6 +91,14 @@ class SiteTable(tables.Table):
     def render_kind(self, value: str) -> str:
         return dict(choices(SiteKind))[value]
 
+    def render_warnings(self, record: SiteResult) -> str:
+        # Not a TemplateColumn, which would run the page's context processors for every row.
+        return render_to_string("parts/flag_badges.html", {"record": record})
+
+    def render_utilisation_percent(self, value: float) -> str:
+        over = '<span class="over" title="Above firm capacity">{}</span>'
+        return format_html(over, number(value, 0)) if value > 100 else number(value, 0)
+
     def render_growth_percent(self, value: float) -> str:
         return signed(value)
 
@@ -94,12 +106,14 @@ class SiteTable(tables.Table):
 def substations(request: HttpRequest) -> HttpResponse:
     run, season = selected_run(request), selected_season(request)
     context: dict[str, Any] = {"run": run, "season": season}
+    unforecast = Substation.objects.values_list("name", flat=True)
     if run:
+        unforecast = unforecast.exclude(name__in=run.sites.values("substation"))
         chosen = SiteFilter(request.GET, run.sites.filter(season=season).defer("forecast_json"))
         table = SiteTable(chosen.qs)
         tables.RequestConfig(request, paginate={"per_page": PAGE_ROWS}).configure(table)
         context |= {"filter": chosen, "table": table}
-    return render(request, "substations/list.html", context)
+    return render(request, "substations/list.html", context | {"unforecast": unforecast})
 
 
 LINKS = [Link("Substations", "substations", 20)]

@@ -6,6 +6,7 @@ from urllib.parse import urlencode
 from django import template
 from django.forms import BoundField, CheckboxInput, Select
 from django.urls import reverse
+from django.utils.html import format_html
 
 from forecasting.methods import get_method
 from tasks.models import Run
@@ -25,6 +26,13 @@ def number(value: float | str | None, places: int = 1) -> str:
 def signed(value: float | str | None, places: int = 1) -> str:
     rising = isinstance(value, float | int) and round(value, places) > 0
     return "+" * rising + number(value, places)
+
+
+@register.simple_tag
+def moved(before: float | str | None, after: float | str | None, places: int = 2) -> str:
+    """`before → after`, or the one figure where they round to the same."""
+    old, new = number(before, places), number(after, places)
+    return old if old == new else format_html("{} → <strong>{}</strong>", old, new)
 
 
 @register.filter

@@ -29,5 +29,9 @@
   }
 
   drawCharts();
+  // plotly listens to the window for each chart, which would keep a replaced one in memory.
+  document.addEventListener("htmx:beforeCleanupElement", ({ target }) => {
+    if (target.matches?.(".js-plotly-plot")) Plotly.purge(target);
+  });
   document.addEventListener("htmx:afterSettle", drawCharts);
 })();

@@ -1,0 +1,136 @@
+"""Putting a substation's page together."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from django import forms
+from django.db.models import Q
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.views.decorators.vary import vary_on_headers
+
+from forecasting.errors import ZonecastError
+from forecasting.results import SiteForecast
+from forecasting.values import Severity
+from network.editing import links_of, records_of, values_of
+from network.models import Substation
+from network.registers import REGISTERS, Register
+from network.registers.common import OVERRIDES, SUBSTATIONS
+from webui.charts.forecast import forecast_chart, trend_chart
+from webui.methods import explanation
+from webui.pages.substation.readings import automatic_exclusions, day_panel, heat_map_panel
+from webui.pages.substation.view import SiteView, site_view
+from webui.registers.forms import RecordForm
+
+
+@vary_on_headers("HX-Target")
+def substation(request: HttpRequest, name: str) -> HttpResponse:
+    view = site_view(request, name)
+    if request.headers.get("HX-Target") == "day" and view.years:
+        return render(request, "substations/day.html", {"view": view, "day": day_panel(view)})
+    return render_site(request, view)
+
+
+def render_site(request: HttpRequest, view: SiteView, **more: Any) -> HttpResponse:
+    context: dict[str, Any] = {
+        "view": view,
+        "run": view.run,
+        "season": view.season,
+        "here": view.url(),
+        "run_url": view.url(show="run"),
+        "preview_url": view.url(show=None),
+        "seasons": _previewed_seasons(view),
+    }
+    if view.record:
+        context |= {
+            "records": _record_counts(view.record),
+            "overrides": records_of(OVERRIDES).filter(substation=view.record),
+            "override_form": override_form(view),
+        }
+    if view.years:
+        context |= {
+            "day": day_panel(view),
+            "heat_map": heat_map_panel(view),
+            "exclusions": automatic_exclusions(view),
+        }
+    if view.run and (forecast := view.forecast):
+        context |= {
+            "site": view.run.snapshot().site[view.name],
+            "result": view.result,
+            "forecast": forecast,
+            "warnings": [flag for flag in forecast.flags if flag.severity is not Severity.NOTE],
+            "notes": [flag for flag in forecast.flags if flag.severity is Severity.NOTE],
+            "forecast_chart": forecast_chart(forecast),
+            "trend_chart": trend_chart(forecast),
+            "explanation": explanation(
+                request, view.run, forecast, view.preview if view.is_preview else None
+            ),
+            "year_rows": _year_rows(forecast),
+        }
+        return render(request, "substations/detail.html", context | more)
+    assert view.record, "a site in no run is in the register"
+    values = values_of(SUBSTATIONS, view.record)
+    context["facts"] = [(SUBSTATIONS.field_of(c), value) for c, value in values.items() if value]
+    return render(request, "substations/unforecast.html", context | more)
+
+
+def forecast_preview(request: HttpRequest, name: str) -> HttpResponse:
+    """Fetched after the page, since it projects the whole network."""
+    view = site_view(request, name)
+    context: dict[str, Any] = {"view": view}
+    if view.preview:
+        try:
+            context["now"] = view.preview.result().of(view.name, view.season)
+        except ZonecastError as failure:
+            context["unavailable"] = str(failure)
+    return render(request, "substations/forecast_preview.html", context)
+
+
+def override_form(view: SiteView, data: Mapping[str, Any] | None = None) -> RecordForm:
+    form = RecordForm(OVERRIDES, data, initial={"substation": view.name}, auto_id="override_%s")
+    form.fields["substation"].widget = forms.HiddenInput()
+    form.fields["reason"] = form.fields.pop("reason")  # last
+    return form
+
+
+def _record_counts(site: Substation) -> list[tuple[Register, int]]:
+    counts = []
+    for register in REGISTERS.values():
+        if register is not SUBSTATIONS and (links := links_of(register.model, Substation)):
+            about = Q(*((link, site) for link in links), _connector=Q.OR)
+            counts.append((register, register.model._default_manager.filter(about).count()))
+    return counts
+
+
+def _previewed_seasons(view: SiteView) -> list[dict[str, Any]]:
+    """The seasons whose peaks in the preview are not the run's, latest first."""
+    if view.analysis is None:
+        return []
+    levels = view.analysis.seasons[view.season].poe_mw
+    in_run = {past.year: past for past in view.forecast.history} if view.forecast else {}
+    rows = []
+    for now in reversed(view.analysis.record.seasons):
+        past, poe_mw = in_run.get(now.year), levels.get(now.year, {})
+        same = past and past.actual_mw == now.actual_mw and poe_mw in ({}, past.poe_mw)
+        if now.season is view.season and not same:
+            rows.append({"now": now, "poe_mw": poe_mw, "past": past})
+    return rows
+
+
+def _year_rows(forecast: SiteForecast) -> list[dict[str, Any]]:
+    if not forecast.demand:
+        return []
+    middle = forecast.demand[50]
+    return [
+        {
+            "year": year,
+            "growth_percent": forecast.growth_percent[n],
+            "step_mw": forecast.step_mw[n],
+            "mw": middle.mw[n],
+            "uncompensated_mvar": middle.uncompensated_mvar[n],
+            "mvar": middle.mvar[n],
+            "mva": [forecast.demand[poe].mva[n] for poe in (90, 50, 10)],
+            "firm_mva": forecast.firm_mva[n],
+        }
+        for n, year in enumerate(forecast.years)
+    ]
