@@ -89,8 +89,7 @@ class SystemHistory:
         )
 
 
-def load_history(inputs: SystemInputs, store: Store) -> SystemHistory:
-    settings = inputs.settings
+def check_readings(inputs: SystemInputs) -> None:
     if not inputs.demand_mw:
         raise ZonecastError(f"The meter of {inputs.name} has no MW readings. Import them first.")
     if lacking := [name for name, blocks in inputs.temperatures_c.items() if not blocks]:
@@ -98,6 +97,11 @@ def load_history(inputs: SystemInputs, store: Store) -> SystemHistory:
             f"Station {lacking[0]} has no temperatures through the day; daily extremes will not "
             "do. Import its time and temperature_c."
         )
+
+
+def load_history(inputs: SystemInputs, store: Store) -> SystemHistory:
+    check_readings(inputs)
+    settings = inputs.settings
     last_year = inputs.forecast_year or max(block.year for block in inputs.demand_mw)
     cutoff = data_cutoff(last_year, settings.calendar)
     weather = [block for blocks in inputs.temperatures_c.values() for block in blocks]

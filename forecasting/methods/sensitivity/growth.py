@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from statistics import fmean
 
 import numpy as np
 
@@ -29,11 +30,11 @@ class _History:
         since_mw = sum(mw for year, mw in self.step_mw.items() if year > last)
         return max(self.poe_mw[last][poe] + since_mw, min(self.poe_mw[last][poe], 0))
 
-    def adjusted_mw(self) -> dict[int, float]:
-        """POE10 less the steps since the first season."""
+    def adjusted_mw(self, poe: int) -> dict[int, float]:
+        """Each season less the steps since the first."""
         first = min(self.poe_mw)
         return {
-            year: levels[10] - sum(mw for y, mw in self.step_mw.items() if first < y <= year)
+            year: levels[poe] - sum(mw for y, mw in self.step_mw.items() if first < y <= year)
             for year, levels in self.poe_mw.items()
         }
 
@@ -42,19 +43,22 @@ class _History:
         percent = 100 * growth_mw / start_mw if start_mw > 0 else 0
         return Candidate(
             key=key,
-            label=f"{label}, {growth_mw:+.2f} MW a year",
+            label=f"{label}, {growth_mw:+.2f} MW a year" if growth_mw else label,
             growth_percent=percent,
             uncapped_percent=percent,
-            start_mva=start_mw / abs(self.power_factor.value),
+            start_mva=self.start_mw(50) / abs(self.power_factor.value),
         )
 
     def trend(self, key: str, label: str, years: range, needed: int) -> Candidate | None:
-        points = {year: mw for year, mw in self.adjusted_mw().items() if year in years}
+        points = {year: mw for year, mw in self.adjusted_mw(10).items() if year in years}
         line = fit_line(np.array(list(points), float), np.array(list(points.values())))
         if line is None or len(points) < needed:
             return None
         span = range(min(points), max(points) + 1)
-        line_mva = {year: line.at(year) / abs(self.power_factor.value) for year in span}
+        # The slope is POE10's. It is drawn through POE50, where every method shows its history.
+        poe50_mw = self.adjusted_mw(50)
+        gap_mw = fmean(mw - poe50_mw[year] for year, mw in points.items())
+        line_mva = {year: (line.at(year) - gap_mw) / abs(self.power_factor.value) for year in span}
         fitted = {"line_mva": line_mva, "r_squared": line.r_squared}
         return self.candidate(key, label, line.slope).model_copy(update=fitted)
 
@@ -127,7 +131,7 @@ def _outlook(
         candidates=tuple(candidates),
         choice=choice.key,
         justification=choice.justification,
-        adjusted_mva={year: mw / abs(power_factor) for year, mw in history.adjusted_mw().items()},
+        adjusted_mva={year: mw / abs(power_factor) for year, mw in history.adjusted_mw(50).items()},
         flags=(*flags, *choice.flags),
     )
 
@@ -154,13 +158,13 @@ def _candidates(
     if options.trend_from_year or options.trend_to_year:
         first = options.trend_from_year or min(history.poe_mw)
         last = min(options.trend_to_year or latest, latest)
-        label = f"POE10 {first} to {last}"
+        label = f"Trend of {first} to {last}"
         found.append(history.trend("range", label, range(first, last + 1), 2))
         if not found[-1]:
             few = f"The years {first} to {last} have fewer than two {season} peaks to trend."
             flags.append(warning("range_unusable", few))
     for seasons in dict.fromkeys((rules.trend_seasons, rules.short_trend_seasons)):
-        years, label = range(latest - seasons + 1, latest + 1), f"{seasons}-year POE10"
+        years, label = range(latest - seasons + 1, latest + 1), f"{seasons}-year trend"
         found.append(history.trend(f"{seasons}-year", label, years, rules.min_trend_seasons))
     if not any(found):
         short = (

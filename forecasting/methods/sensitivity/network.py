@@ -228,7 +228,7 @@ def _reconciliation_flags(
         lacks = f"{top_down} has no total for {season} {found.years[0]} at POE10"
         return [note("season_not_reconciled", f"{lacks}, so {season} is not reconciled.")]
     if not found.scale:
-        cause = f"No scaling of the zones meets the {season} total of {top_down}"
+        cause = f"No credible scaling of the zones meets the {season} total of {top_down}"
         return [error("not_reconciled", f"{cause}. Check that it is in MW and for this network.")]
     flags = found.warnings()
     if len(found.total.top_down_mw) < len(found.years):

@@ -12,8 +12,9 @@ from forecasting.snapshot import SiteKind, Snapshot
 from forecasting.values import HORIZON_YEARS, Flag, Floats, Frozen, Season, warning
 
 RECONCILIATION_FORMAT = 1
-MAX_SCALE = 100
-BISECTIONS = 50
+# A top-down total this many times too large or small is in another unit, or of another network.
+MAX_SCALE = 10
+MAX_ROUNDS = 200
 
 
 class Comparison(Frozen):
@@ -77,20 +78,26 @@ def find_scale(supply: Supply, site_mw: Mapping[str, Floats], top_down_mw: Float
     """The scale at which zones, losses and cross-border flows add up to the top-down total.
 
     Losses go with its square, so it is solved for. The last holds after the top-down forecast
-    ends. None if no scale would do.
+    ends. None if no credible scale would do.
     """
 
-    def excess_mw(scale: Floats) -> Floats:
-        return supply.total(scaled(supply, site_mw, scale)).network_mw[1:] - top_down_mw
+    def total_mw(scale: Floats) -> Floats:
+        return supply.total(scaled(supply, site_mw, scale)).network_mw[1:]
 
-    low, high = np.zeros(HORIZON_YEARS), np.full(HORIZON_YEARS, float(MAX_SCALE))
-    if (excess_mw(low) >= 0).any() or (excess_mw(high) <= 0).any():
-        return None
-    for _ in range(BISECTIONS):
-        middle = (low + high) / 2
-        over = excess_mw(middle) > 0
-        low, high = np.where(over, low, middle), np.where(over, middle, high)
-    return held(np.where(np.isnan(top_down_mw), np.nan, (low + high) / 2))
+    covered = ~np.isnan(top_down_mw)
+    scale: Floats = np.ones(HORIZON_YEARS)
+    fixed_mw = total_mw(0 * scale)
+    for _ in range(MAX_ROUNDS):
+        scaling_mw = (total_mw(scale) - fixed_mw)[covered]
+        if (scaling_mw <= 0).any():
+            break
+        change = (top_down_mw - fixed_mw)[covered] / scaling_mw
+        scale[covered] *= change
+        if not 1 / MAX_SCALE < scale.min() <= scale.max() < MAX_SCALE:
+            break
+        if np.allclose(change, 1, rtol=0, atol=1e-13):
+            return held(np.where(covered, scale, np.nan))
+    return None
 
 
 def compare(

@@ -45,7 +45,11 @@ class Climate:
             snapshot, station = self._snapshot, self._stations[name]
             read = snapshot.settings.model_dump_json(include={"calendar", "weather", "sensitivity"})
             key = content_key(
-                "days", code_version(), str(snapshot.cutoff), read, station.model_dump_json()
+                "temperatures",
+                code_version(),
+                str(snapshot.cutoff),
+                read,
+                station.model_dump_json(),
             )
             series = cached(self._store, key, _DailySeries, lambda: self._measure(station))
             first_day = series.first_day or snapshot.cutoff
