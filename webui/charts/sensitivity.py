@@ -32,7 +32,14 @@ def sensitivity_chart(days: pd.DataFrame, fit: BaseFit, poe_c: Mapping[int, floa
         {
             **{"type": "line", "x0": c, "x1": c, "yref": "paper", "y0": 0, "y1": 1},
             "line": {"color": GREY, "dash": "dot", "width": 1},
-            "label": {"text": f"POE{poe}", "textposition": "start", "font": {"size": 10}},
+            "label": {
+                "text": f"POE{poe}",
+                "textposition": "start",
+                "xanchor": "right",
+                "yanchor": "bottom",
+                "padding": 12,
+                "font": {"size": 10},
+            },
         }
         for poe, c in poe_c.items()
     ]

@@ -7,6 +7,7 @@ from django.http import HttpRequest
 
 from forecasting.methods.sensitivity.correction import Correction
 from forecasting.methods.sensitivity.network import Workings
+from forecasting.methods.sensitivity.reconciliation import recorded_reconciliation
 from forecasting.methods.sensitivity.temperatures import Climate
 from forecasting.results import SiteForecast
 from forecasting.seasons import season_slice
@@ -24,7 +25,7 @@ def explain(request: HttpRequest, run: Run, forecast: SiteForecast) -> dict[str,
     snapshot, store = run.snapshot(), DatabaseStore()
     correction = Correction.model_validate(forecast.diagnostics["correction"])
     workings = Workings.model_validate(forecast.diagnostics["workings"])
-    context = {
+    context: dict[str, Any] = {
         "correction": correction,
         "workings": workings,
         "peaks": sorted(correction.peaks.items())[-SEASONS_SHOWN:],
@@ -39,6 +40,9 @@ def explain(request: HttpRequest, run: Run, forecast: SiteForecast) -> dict[str,
             for n in range(snapshot.settings.growth.adjusted_rate_years)
         ],
     }
+    reconciled = recorded_reconciliation(run.overview(), forecast.season)
+    if reconciled and reconciled.scale and not forecast.kind.is_dedicated:
+        context["scale"] = reconciled.scale[0]
     if (fit := correction.fit) and workings.generic_growth_mw is not None:
         days = get_detail(store, forecast.detail_key).days
         days = days.loc[season_slice(forecast.season, fit.year, snapshot.settings.calendar)]
