@@ -14,7 +14,7 @@ from network.importing.batch import Batch, Progress
 from network.importing.summary import ImportSummary
 from network.models.imports import Import
 
-__all__ = ["ImportOptions", "ImportSummary", "import_paths", "import_sources"]
+__all__ = ["ImportOptions", "ImportSummary", "import_paths", "import_sources", "try_import"]
 
 
 def import_paths(
@@ -50,7 +50,8 @@ def try_import(
             origin=origin[:300],
             created_by=user,
         )
-        book = AnswerBook(options, record.answers, preview=bool(upload) and options.dry_run)
+        previewed = bool(upload and (options.dry_run or upload.summary_json))
+        book = AnswerBook(options, record.answers, preview=previewed)
         batch = Batch(summary, book)
         with acting_as(user, record.reason):
             batch.run(sources, progress)

@@ -7,10 +7,21 @@ from typing import Any
 from pydantic import BaseModel
 
 from forecasting.readers.context import Context
-from forecasting.series import MINUTES_PER_DAY
+from forecasting.series import MINUTES_PER_DAY, Channel
 
 SUMMARY_FORMAT = 1
 SAMPLE_ROWS, SAMPLE_COLUMNS = 8, 12
+MEASURES: dict[str, str] = {
+    Channel.MW: "MW",
+    Channel.MVAR: "MVAr",
+    Channel.MVA: "MVA",
+    Channel.CAPACITOR_MVAR: "capacitor MVAr",
+    Channel.TEMPERATURE_C: "temperature °C",
+    Channel.HUMIDITY_PERCENT: "humidity %",
+    Channel.WIND_MS: "wind m/s",
+    Channel.MAX_C: "maximum °C",
+    Channel.MIN_C: "minimum °C",
+}
 
 
 def counted(count: int, noun: str) -> str:
@@ -51,10 +62,21 @@ class SeriesSummary(BaseModel):
         daily = self.interval_minutes == MINUTES_PER_DAY
         return "daily" if daily else f"{self.interval_minutes}-minute"
 
+    @property
+    def measure(self) -> str:
+        return MEASURES.get(self.channel, self.channel)
+
+    @property
+    def places(self) -> int:
+        """Enough to show a household's kilowatts in MW."""
+        return 4 if max(abs(self.lowest or 0), abs(self.highest or 0)) < 1 else 1
+
     def line(self) -> str:
+        converted = any(unit not in self.measure.split() for unit in self.units)
+        source = f" (from {' and '.join(self.units)})" * converted
         return (
-            f"{self.owner}: {self.interval} {self.channel} (read as {', '.join(self.units)}), "
-            f"{self.first_day} to {self.last_day}, from {self.lowest:.4g} to {self.highest:.4g}; "
+            f"{self.owner}: {self.interval} {self.measure}{source}, "
+            f"{self.first_day} to {self.last_day}, values {self.lowest:.5g} to {self.highest:.5g}; "
             f"{self.added:,} added, {self.replaced:,} replaced, {self.unchanged:,} unchanged, "
             f"{counted(self.gaps, 'gap')}"
         )
@@ -123,6 +145,17 @@ class ImportSummary(BaseModel):
     @property
     def rows(self) -> int:
         return sum(group.rows for group in self.groups)
+
+    @property
+    def contents(self) -> str:
+        """In a few words, for a list of imports."""
+        titles = list(dict.fromkeys(register.title.lower() for register in self.registers))
+        parts = titles if len(titles) < 3 else [f"{len(titles)} registers"]
+        for what, noun in (("load", "site"), ("weather", "station")):
+            owners = {s.owner for s in self.series if (s.kind == "station") == (noun == "station")}
+            parts += [f"{what} at {counted(len(owners), noun)}"] * bool(owners)
+        text = ", ".join(parts)
+        return text[:1].upper() + text[1:]
 
     def lines(self) -> list[str]:
         lines = [

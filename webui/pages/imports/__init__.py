@@ -1,0 +1,18 @@
+"""Uploading files with a preview, the list of imports, undoing one, and exporting registers."""
+
+from django.urls import path
+
+from webui.navigation import Link
+from webui.pages.imports import exports, views
+
+LINKS = [Link("Upload files", "upload", 31, "Data"), Link("Imports", "imports", 32, "Data")]
+urlpatterns = [
+    path("upload/", views.upload, name="upload"),
+    path("imports/", views.imports, name="imports"),
+    path("imports/<int:pk>/", views.detail, name="import"),
+    path("imports/<int:pk>/check/", views.check, name="check-import"),
+    path("imports/<int:pk>/confirm/", views.confirm, name="confirm-import"),
+    path("imports/<int:pk>/discard/", views.discard, name="discard-import"),
+    path("imports/<int:pk>/undo/", views.undo, name="undo-import"),
+    path("exports/<slug:name>.<slug:extension>", exports.download, name="export-register"),
+]
