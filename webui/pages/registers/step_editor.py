@@ -35,7 +35,7 @@ MAIN = (
 GROUPS = {
     "Actual size, once it is measured": ("actual_mva", "winter_actual_mva"),
     "Winter, if it differs": ("winter_date", "winter_mva"),
-    "For the simulation and calibrated methods": ("abnormal", "reserved"),
+    "Exceptions to the usual threshold and scaling": ("abnormal", "reserved"),
     "For the sensitivity method": ("category", "certain", "feeder", "from_feeder"),
     "For the regression method": ("probability", "coincidence_factor", "dwellings", "project"),
     "For backtests: when it became known": ("committed_on", "reconciled_on"),
