@@ -4,6 +4,8 @@ from datetime import date
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from pytest import approx
 
 from forecasting.accuracy import as_of
@@ -233,3 +235,29 @@ def test_a_backtest_sees_only_what_was_known():
     )
     snapshot = Snapshot(forecast_year=2020, sites=[LISTED], regression=everything)
     assert as_of(snapshot, 2015).regression == known
+
+
+PEAKS = st.lists(st.none() | st.sampled_from([0, 0.5, 10, 10, 30, 200]), max_size=12)
+STEPS = st.tuples(
+    st.sampled_from(["spot", "transfer", "generator"]),
+    st.integers(2012, 2035),
+    st.sampled_from([0, 1, 50]),
+    st.sampled_from([None, 0, 0.5]),
+)
+
+
+@given(PEAKS, PEAKS, st.lists(STEPS, max_size=4), st.sampled_from([None, 0, 0.5]))
+def test_any_history_gives_ordered_levels_or_a_flag(first, second, planned, share):
+    steps = [
+        step(kind, "B", date(year, 6, 1), size, "A" * (kind == "transfer"), probability=probability)
+        for kind, year, size, probability in planned
+    ]
+    sites = site("A", first, pf=None), site("B", second, pf=None)
+    result = regress(*sites, steps=steps, treatments=[] if share is None else [shared("B", share)])
+
+    for forecast in result.sites:
+        if forecast.demand:
+            low, middle, high = (np.array(forecast.demand[poe].mw) for poe in (90, 50, 10))
+            assert (low <= middle + 1e-9).all() and (middle <= high + 1e-9).all()
+        else:
+            assert "no_forecast" in codes(forecast)

@@ -26,7 +26,7 @@ from webui.charts import (
 )
 from webui.charts.forecast import YEAR_AXIS
 
-POE_STYLES = {50: (BLUE, "solid", BAND), 10: (ORANGE, "dash", "rgba(230,159,0,0.13)")}
+POE_STYLES = {50: (BLUE, "solid", BAND), 10: (GREEN, "dash", "rgba(0,158,115,0.1)")}
 RATING_STYLES = ((RED, "longdash"), (PURPLE, "dashdot"))
 
 
@@ -45,37 +45,29 @@ def interval_chart(
     years: Sequence[int],
     mva: Mapping[int, Sequence[float]],
     ratings: Mapping[str, Sequence[float | None]],
-    interval_percent: float,
 ) -> Figure:
     """POE50 and POE10, each within its prediction interval, against the ratings."""
-    traces = [_sample("Peaks in the model", model.points, INK)]
+    traces = [_sample("Peaks", model.points, INK)]
     for poe, (colour, dash, band) in POE_STYLES.items():
-        middle = np.array(mva[poe][: len(years)])
-        traces.append(line(f"POE{poe}", years, middle, colour, dash, width=2.5))
+        name, middle = f"POE{poe}", np.array(mva[poe][: len(years)])
         if half := model.half_interval_mva[poe]:
-            name = f"POE{poe} {interval_percent:g}% interval"
-            edge: Trace = {"width": 0, "legendgroup": name}
+            edge: Trace = {"width": 0.5, "legendgroup": name, "showlegend": False}
             traces += [
+                line(f"{name} lower", years, np.maximum(middle - half, 0), colour, **edge),
                 line(
-                    f"POE{poe} lower",
+                    f"{name} upper",
                     years,
-                    np.maximum(middle - half, 0),
+                    middle + half,
                     colour,
-                    showlegend=False,
+                    fill="tonexty",
+                    fillcolor=band,
                     **edge,
                 ),
-                line(name, years, middle + half, colour, fill="tonexty", fillcolor=band, **edge),
             ]
+        traces.append(line(name, years, middle, colour, dash, width=2.5, legendgroup=name))
     for (name, rating_mva), style in zip(ratings.items(), RATING_STYLES, strict=False):
         traces.append(line(name, years, rating_mva[: len(years)], *style, shape="hvh"))
-    return figure(
-        traces,
-        season.title(),
-        "Peak demand (MVA)",
-        by_x=False,
-        xaxis=YEAR_AXIS,
-        yaxis={"rangemode": "tozero"},
-    )
+    return figure(traces, season.title(), "Peak demand (MVA)", by_x=False, xaxis=YEAR_AXIS)
 
 
 def back_fit_chart(model: Model, season: Season) -> Figure:

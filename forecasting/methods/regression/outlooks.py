@@ -10,7 +10,7 @@ from forecasting.methods.regression.peaks import site_points
 from forecasting.methods.regression.selection import objection
 from forecasting.methods.regression.variables import YEAR, model_label
 from forecasting.power import split_mva
-from forecasting.projection.outlook import Outlook, choose
+from forecasting.projection.outlook import Choice, Outlook, choose
 from forecasting.results import Candidate
 from forecasting.snapshot import OWN_RATE
 from forecasting.values import HORIZON_YEARS, POE_LEVELS, Flag, warning
@@ -27,88 +27,110 @@ class SiteOutlook:
     has_model: bool
 
 
+@dataclass(frozen=True)
+class _History:
+    """A site's peaks. Each carries the steps after it, where results take off those before it."""
+
+    tops: dict[int, Point]
+    """Each season's highest, by year."""
+    years: list[int]
+    """The seasons in the sample or, if all are dropped, the last."""
+
+    @property
+    def latest(self) -> Point:
+        return self.tops[self.years[-1]]
+
+    @property
+    def steps_mva(self) -> float:
+        """All those since the first season."""
+        return self.tops[self.years[0]].adjustment_mva
+
+
 def site_outlook(
     modeller: Modeller, name: str, step_mva: dict[int, float], treatment: SiteTreatment | None
 ) -> SiteOutlook | None:
     """None for a site with no peak in the model's span. Shared trends are filled in later."""
     network, season, latest = modeller.network, modeller.season, modeller.latest
-    snapshot, site = network.snapshot, network.snapshot.site[name]
+    snapshot, dedicated = network.snapshot, network.snapshot.site[name].kind.is_dedicated
     points = site_points(network, season, name, step_mva)
     tops = highest_by_year(points)
     if not tops or max(tops) <= latest - modeller.rules.seasons:
         return None
     sample = modeller.sample(name, points)
-    models = None if site.kind.is_dedicated else modeller.models(name, sample)
-    # A model sees each peak plus the steps after it; results show it less the steps before it.
-    first = min((point.year for point in sample), default=max(tops))
-    shift_mva = tops[first].adjustment_mva
+    history = _History(tops, sorted({point.year for point in sample}) or [max(tops)])
+    models = None if dedicated else modeller.models(name, sample)
 
-    candidates = []
-    if treatment or not models:
-        candidates.append(_held(tops[max(tops)], treatment))
+    candidates = [_held(history.latest, treatment)] if treatment or not models else []
     fits = {}
     if models:
-        decided = {d.choice for d in snapshot.decisions if d.substation == name}
+        decided = {
+            d.choice for d in snapshot.decisions if (d.substation, d.season) == (name, season)
+        }
         fits = {fit.key: fit for fit in _shortlist(models, decided)}
-        candidates += [_candidate(models, fit, first, latest, shift_mva) for fit in fits.values()]
+        candidates += [_candidate(models, fit, history, latest) for fit in fits.values()]
     choice = choose(snapshot, [name], season, candidates)
     fit = fits.get(choice.candidate.key)
-    start_mva, flags = choice.candidate.start_mva, list(choice.flags)
-    if start_mva < 0 <= tops[max(tops)].measured_mva:
-        flags.append(
-            warning(
-                "negative_start", f"It would start at {start_mva:.1f} MVA, so it starts from zero."
-            )
-        )
-        start_mva = 0
-    if not (models or treatment or site.kind.is_dedicated):
-        seasons = len({point.year for point in sample})
-        few = (
-            f"A model needs {modeller.rules.min_seasons} {season}s with a peak and it has {seasons}"
-        )
-        flags.append(warning("short_history", f"{few}, so its latest peak is held."))
-    if max(tops) < latest:
-        flags.append(warning("no_latest_peak", f"Its last {season} with a peak is {max(tops)}."))
+    start_mva, flags = _start(
+        modeller, history, choice, short=not (models or treatment or dedicated)
+    )
 
     line_years = snapshot.settings.growth.adjusted_rate_years
-    rises = [fit.slopes.get(YEAR, 0) if fit else 0.0] * line_years
-    if choice.key == OWN_RATE:
-        rate = choice.growth_percent / 100
-        rises = [start_mva * rate * (1 + rate) ** n for n in range(line_years)]
-    elif choice.key == Treatment.FLAT:
-        rises = [0.0] * HORIZON_YEARS
-
-    corrected_mva = {year: _corrected(models, fit, top) for year, top in tops.items()}
-    ratios = dict.fromkeys(POE_LEVELS, 1.0)
-    diagnostics = {}
-    if models and fit and start_mva > 0:
-        ratios = {poe: models.mva(fit, {YEAR: latest}, poe) / start_mva for poe in POE_LEVELS}
+    ratios, diagnostics = dict.fromkeys(POE_LEVELS, 1.0), {}
     if models:
         future = [{YEAR: float(latest + 1 + n)} for n in range(line_years if fit else 0)]
         diagnostics[MODEL] = models.record(fit or models.preferred, future).model_dump(mode="json")
-        flags += models.flags if fit else ()
-    power_factor = network.factors[season][name].power
-    own_factor = power_factor.in_year(max(tops)) if site.kind.is_dedicated else power_factor.value
+    if models and fit:
+        flags += models.flags
+        if start_mva > 0:
+            ratios = {poe: models.mva(fit, {YEAR: latest}, poe) / start_mva for poe in POE_LEVELS}
+    corrected_mva = {year: _corrected(models, fit, top) for year, top in tops.items()}
+    power = network.factors[season][name].power
     outlook = Outlook(
-        *split_mva(start_mva, own_factor),
+        *split_mva(start_mva, power.in_year(history.latest.year) if dedicated else power.value),
         growth_percent=choice.growth_percent,
-        rise_mva=rises,
+        rise_mva=_rises(choice, fit, start_mva, line_years),
         poe_ratios={poe: (ratio,) * HORIZON_YEARS for poe, ratio in ratios.items()},
         candidates=tuple(candidates),
         choice=choice.key,
         justification=choice.justification or _reason(models, fit, treatment),
         adjusted_mva={
-            year: corrected_mva[year][50] + tops[year].adjustment_mva - shift_mva
-            for year in {point.year for point in sample}
+            year: corrected_mva[year][50] + tops[year].adjustment_mva - history.steps_mva
+            for year in history.years
         },
         flags=tuple(flags),
         diagnostics=diagnostics,
     )
     corrected_mw = {
-        year: {poe: mva * abs(power_factor.in_year(year)) for poe, mva in levels.items()}
+        year: {poe: mva * abs(power.in_year(year)) for poe, mva in levels.items()}
         for year, levels in corrected_mva.items()
     }
     return SiteOutlook(outlook, corrected_mw, has_model=fit is not None)
+
+
+def _start(
+    modeller: Modeller, history: _History, choice: Choice, *, short: bool
+) -> tuple[float, list[Flag]]:
+    season, start_mva, flags = modeller.season, choice.candidate.start_mva, list(choice.flags)
+    if start_mva < 0 <= history.latest.measured_mva:
+        below = f"It would start at {start_mva:.1f} MVA, so it starts from zero."
+        flags.append(warning("negative_start", below))
+        start_mva = 0
+    if short:
+        few = f"A model needs {modeller.rules.min_seasons} {season}s, so its latest peak is held."
+        flags.append(warning("short_history", few))
+    if (last := max(history.tops)) < modeller.latest:
+        flags.append(warning("no_latest_peak", f"Its last {season} with a peak is {last}."))
+    return start_mva, flags
+
+
+def _rises(choice: Choice, fit: Fit | None, start_mva: float, line_years: int) -> list[float]:
+    """MVA added in each year: a model's slope, or the panel's own rate compounded."""
+    if choice.key == OWN_RATE:
+        rate = choice.growth_percent / 100
+        return [start_mva * rate * (1 + rate) ** n for n in range(line_years)]
+    if choice.key == Treatment.FLAT:
+        return [0.0] * HORIZON_YEARS
+    return [fit.slopes.get(YEAR, 0) if fit else 0.0] * line_years
 
 
 def _held(top: Point, treatment: SiteTreatment | None) -> Candidate:
@@ -136,7 +158,7 @@ def _shortlist(models: Models, decided: Iterable[str]) -> list[Fit]:
     return [fit for fit in (models.preferred, models.selection.forward, *best, *chosen) if fit]
 
 
-def _candidate(models: Models, fit: Fit, first: int, latest: int, shift_mva: float) -> Candidate:
+def _candidate(models: Models, fit: Fit, history: _History, latest: int) -> Candidate:
     start_mva, slope = models.mva(fit, {YEAR: latest}), fit.slopes.get(YEAR, 0)
     percent = 100 * slope / start_mva if start_mva > 0 else 0
     flags: list[Flag] = models.doubts(fit)
@@ -150,7 +172,8 @@ def _candidate(models: Models, fit: Fit, first: int, latest: int, shift_mva: flo
         uncapped_percent=percent,
         start_mva=start_mva,
         line_mva={
-            y: start_mva + slope * (y - latest) - shift_mva for y in range(first, latest + 1)
+            y: start_mva + slope * (y - latest) - history.steps_mva
+            for y in range(history.years[0], latest + 1)
         },
         r_squared=fit.r_squared,
         flags=tuple(flags),

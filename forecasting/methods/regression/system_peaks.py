@@ -15,7 +15,7 @@ from forecasting.results import Total
 from forecasting.sites.inputs import choose_station
 from forecasting.snapshot import Site, Snapshot
 from forecasting.topology import counts_in_system_total
-from forecasting.values import Season
+from forecasting.values import Flag, Season, warning
 
 
 @dataclass(frozen=True)
@@ -24,13 +24,17 @@ class SystemPeaks:
     source: str
     has_losses: bool
     """Whether they were metered above the sites, and not added up from them."""
+    flags: tuple[Flag, ...] = ()
 
 
 def system_peaks(network: NetworkContext, total: Total) -> SystemPeaks:
     """Imported peak days, else the areas' peaks, else the diversified sum of the sites' peaks."""
     snapshot, season = network.snapshot, total.season
+    records = {name: analysis.record for name, analysis in network.analyses.items()}
     sites = [
-        s for s in snapshot.site.values() if counts_in_system_total(snapshot, s, snapshot.cutoff)
+        site
+        for name, site in snapshot.site.items()
+        if counts_in_system_total(snapshot, site, snapshot.cutoff) and records[name].peaks(season)
     ]
     areas = sorted({site.area for site in sites})
 
@@ -48,16 +52,23 @@ def system_peaks(network: NetworkContext, total: Total) -> SystemPeaks:
         return SystemPeaks(points, "imported peak days", has_losses=True)
 
     power_factor, by_area = system_power_factor(total), network.diversity.by_area
-    metered = set(snapshot.area_readings) & set(areas)
-    if not areas or not all(
-        site.area in by_area
-        and (site.area in metered or network.analyses[site.name].record.detail_key)
-        for site in sites
-        if network.analyses[site.name].record.peaks(season) or site.area not in by_area
-    ):
+    metered = set(snapshot.area_readings) & set(by_area)
+    if not sites or not all(s.area in metered or records[s.name].detail_key for s in sites):
         points = [_point(year, None, mw / power_factor, {}) for year, mw in total.actual_mw.items()]
         return SystemPeaks(points, "the diversified sum of the sites' peaks", has_losses=False)
 
+    return _area_peaks(network, season, sites, metered, power_factor)
+
+
+def _area_peaks(
+    network: NetworkContext,
+    season: Season,
+    sites: Sequence[Site],
+    metered: set[str],
+    power_factor: float,
+) -> SystemPeaks:
+    """The sum of each area's own peak, which is how the bottom-up total is made too."""
+    by_area, areas = network.diversity.by_area, sorted({site.area for site in sites})
     years = sorted(set.intersection(*(set(by_area[area].peak_mw[season]) for area in areas)))
     peak_days = {area: {y: by_area[area].peak_day[season][y] for y in years} for area in areas}
     weather, points = _weather(network, season, sites, peak_days), []
@@ -66,7 +77,15 @@ def system_peaks(network: NetworkContext, total: Total) -> SystemPeaks:
         day = peak_days[max(areas, key=mw.__getitem__)][year]
         points.append(_point(year, day, sum(mw.values()) / power_factor, weather[year]))
     source = "the areas' meters" if metered else "the sum of the sites' readings"
-    return SystemPeaks(points, source, has_losses=bool(metered))
+    since = min(years[-network.snapshot.settings.regression.seasons :], default=0)
+    summed = [network.analyses[site.name].record for site in sites if site.area not in metered]
+    late = [record for record in summed if min(record.peaks(season)) > since]
+    joined = (
+        f"The readings of {len(late)} of its {len(sites)} sites begin after {season} {since}. "
+        "Unless their load came from the others, the system's trend is too steep."
+    )
+    flags = (warning("sites_joined", joined),) if late and years else ()
+    return SystemPeaks(points, source, has_losses=bool(metered), flags=flags)
 
 
 def system_power_factor(total: Total) -> float:

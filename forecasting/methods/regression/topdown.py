@@ -80,6 +80,7 @@ def top_down(network: NetworkContext, total: Total, customers: Total | None) -> 
         ),
         loss_percent=loss_percent,
         loss_source=loss_source,
+        flags=peaks.flags,
     )
     result = _with_model(Modeller(network, season), result, peaks.points)
     if season is Season.SUMMER:
@@ -88,7 +89,7 @@ def top_down(network: NetworkContext, total: Total, customers: Total | None) -> 
 
 
 def _with_model(modeller: Modeller, result: TopDown, points: Sequence[Point]) -> TopDown:
-    rules, sample, flags = modeller.rules, modeller.sample(SYSTEM, points), []
+    rules, sample, flags = modeller.rules, modeller.sample(SYSTEM, points), list(result.flags)
     drivers = {}
     for name, values in driver_values(modeller.network.snapshot).items():
         if len(values) > 1 and all(min(values) <= point.year for point in sample):
@@ -105,7 +106,7 @@ def _with_model(modeller: Modeller, result: TopDown, points: Sequence[Point]) ->
         few = (
             f"A system model needs {rules.min_seasons} {result.season} peaks; it has {len(sample)}."
         )
-        return result.model_copy(update={"flags": (note("no_system_model", few),)})
+        return result.model_copy(update={"flags": (*flags, note("no_system_model", few))})
 
     fit, future = models.preferred, [{YEAR: year, **drivers_in(year)} for year in result.years]
     for name in fit.variables:
@@ -132,7 +133,7 @@ def _losses(snapshot: Snapshot, peaks: SystemPeaks, parts: list[Total]) -> tuple
             measured.append(100 * (point.mva / sites_mva - 1))
     if rules.measure_losses and (recent := measured[-snapshot.settings.factors.average_seasons :]):
         return fmean(recent), f"measured at {len(recent)} system peaks"
-    return rules.loss_percent, "the setting"
+    return rules.loss_percent, "from the settings"
 
 
 def _load_factors(snapshot: Snapshot, result: TopDown) -> tuple[LoadFactor, ...]:

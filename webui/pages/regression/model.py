@@ -65,7 +65,7 @@ def _subject(run: Run, name: str, season: Season) -> Subject | None:
     forecast = result.forecast()
     if not (model := model_of(forecast)):
         return None
-    ratings = {"Continuous rating (firm)": forecast.firm_mva, "Total capacity": forecast.total_mva}
+    ratings = {"Continuous rating": forecast.firm_mva, "Total capacity": forecast.total_mva}
     for rating in run.snapshot().regression.emergency_ratings:
         if rating.substation == name and (mva := getattr(rating, f"emergency_mva_{season}")):
             del ratings["Total capacity"]
@@ -151,9 +151,7 @@ def _model_context(run: Run, subject: Subject, season: Season) -> dict[str, Any]
         "years": tables.forecast_rows(model, years, subject.mva, subject.ratings),
         "projects": tables.project_rows(snapshot, subject.forecast) if subject.forecast else [],
         "charts": {
-            "forecast": charts.interval_chart(
-                model, season, years, subject.mva, subject.ratings, rules.interval_percent
-            ),
+            "forecast": charts.interval_chart(model, season, years, subject.mva, subject.ratings),
             "back_fit": charts.back_fit_chart(model, season),
             "residuals": charts.residual_chart(model.points, found),
             "quantiles": charts.quantile_chart(model.points, found),
