@@ -135,7 +135,7 @@ def _on_one_basis(
         if not change.forward:
             _mark_second_pass(timed, change, second_pass)
     forward = [change for change in changes if change.forward]
-    skips = [shown for change in forward if (shown := _skips(timed.times, change)) is not None]
+    skips = [jump for change in forward if (jump := _skips(timed.times, change)) is not None]
     follows_clocks = second_pass.any() or (bool(skips) and all(skips))
 
     default = context.settings.importing.time_basis

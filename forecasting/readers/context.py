@@ -12,10 +12,10 @@ from forecasting.settings import Settings
 
 CHOICES: dict[str, dict[str, str]] = {
     "unit": {name: name for name in UNIT_NAMES},
-    "date_order": {"dmy": "Day, month, year", "mdy": "Month, day, year"},
+    "date_order": {"dmy": "Day first", "mdy": "Month first"},
     "decimal": {"point": "Point: 1,234.5", "comma": "Comma: 1.234,5"},
     "time_basis": {"clock": "Clock time", "standard": "Standard time", "utc": "UTC"},
-    "stamps": {"end": "End of the interval", "start": "Start of the interval"},
+    "stamps": {"end": "Interval end", "start": "Interval start"},
     "interval_minutes": {str(n): f"{n} minutes" for n in (1, 5, 10, 15, 30, 60, 180)},
     "repeats": {"first": "Keep the first", "last": "Keep the last"},
 }

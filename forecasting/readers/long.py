@@ -120,8 +120,11 @@ def _describe(context: Context, plan: _Plan, naming: list[Column]) -> None:
     for column in plan.header.columns:
         meaning: str = Role.IGNORED
         if column in plan.values and (measure := column.measure):
-            what = measure.unit.name if measure.unit and measure.is_load else measure.channel
-            meaning = " of ".join(filter(None, (what or "values", measure.owner)))
+            quantity = measure.channel.rpartition("_")[0].replace("_", " ") * (not measure.is_load)
+            what = f"{quantity} {measure.unit.name if measure.unit else ''}".strip()
+            meaning = " of ".join(
+                filter(None, (what or measure.channel or "values", measure.owner))
+            )
         elif column in (*plan.times.used, *naming) or column.role in (
             Role.QUALITY,
             Role.ACCUMULATION,

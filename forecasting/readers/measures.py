@@ -150,7 +150,8 @@ def parse_measure(*parts: str) -> Measure | None:
         for channel, pattern in _WEATHER:
             if named := pattern.search(" ".join(words)):
                 return _weather(label, channel, named.string[: named.start()].split())
-        if unit and unit.channel is not Channel.TEMPERATURE_C:
+        is_temperature = unit and unit.channel is Channel.TEMPERATURE_C
+        if unit and (not is_temperature or _OTHER_WEATHER.search(" ".join(words))):
             return None
     bare = [_without_unit(part, unit) for part in parts]
     if any(words_of(part)[-1] in _NOT_A_READING for part in bare if words_of(part)):

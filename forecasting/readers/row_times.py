@@ -97,7 +97,7 @@ def read_times(
         days = parse_days(context, dates.take(kept))
         minutes, times = np.zeros_like(days), times or own_times
     else:
-        kept = ~np.isnan(parts).all(axis=1)
+        kept = np.isfinite(parts).sum(axis=1) > 0
         context.tally("Rows without a date, skipped", (~kept & ~np.isnan(values).all(axis=1)).sum())
         days, minutes = join_parts(context, body.index.to_numpy()[kept], parts[kept])
     if columns.daily or not kept.any():

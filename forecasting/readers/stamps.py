@@ -117,8 +117,9 @@ def parse_times(
     if not zoned.any():
         return minutes, None
     if not zoned.all():
-        cause = "its time has no offset from UTC, though other rows have one."
-        raise context.table.error(cause, int(times.rows[~zoned][0]))
+        odd = zoned if zoned.mean() < 0.5 else ~zoned
+        cause = "some of the file's times have an offset from UTC, and others have none."
+        raise context.table.error(cause, int(times.rows[odd][0]))
     return minutes, np.array([offset for _, offset in parsed], np.int64)[times.codes]
 
 

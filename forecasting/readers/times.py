@@ -133,7 +133,7 @@ def decide_date_order(context: Context, texts: Iterable[str], *, consecutive: bo
         "dmy": sum(int(m["a"]) > 12 >= int(m["b"]) for m in dates.values()),
         "mdy": sum(int(m["b"]) > 12 >= int(m["a"]) for m in dates.values()),
     }
-    default = context.settings.importing.date_order
+    default: str = context.settings.importing.date_order
     if any(votes.values()):
         # The rows that disagree with most are then refused, each by its number.
         return context.decide("date_order", max(votes, key=lambda o: (votes[o], o == default)))

@@ -55,7 +55,7 @@ def _squeezed(label: str) -> str:
 @cache
 def _spellings(name: str) -> dict[str, str]:
     """Each column by its name, by the label that pages give it, and by other words for it."""
-    register, spellings = REGISTERS[name], {}
+    register, spellings = REGISTERS[name], dict[str, str]()
     for column in register.columns:
         labels = (str(register.field_of(column).verbose_name), *_OTHER_WORDS.get(column, ()))
         spellings |= dict.fromkeys(map(_squeezed, labels), column)

@@ -22,11 +22,11 @@ from network.registers import REGISTERS
 from tasks import uploads
 from tasks.uploads import ImportProgress, State
 from webui.access import Role
-from webui.api.base import Audited
+from webui.api.base import Audited, StrictSerializer
 from webui.pages.imports.exports import download
 
 
-class AnswersSerializer(serializers.Serializer):
+class AnswersSerializer(StrictSerializer):
     """The options of the `import` command. Whatever is left out is detected."""
 
     substation = serializers.CharField(required=False, max_length=NAME_LENGTH)
@@ -34,7 +34,7 @@ class AnswersSerializer(serializers.Serializer):
     columns = serializers.JSONField(required=False, help_text='Such as {"P1": "Alder MW"}.')
 
     def get_fields(self) -> dict[str, Any]:
-        options = {**CHOICES, "register": REGISTERS}
+        options: dict[str, Any] = {**CHOICES, "register": REGISTERS}
         choices = {n: serializers.ChoiceField(list(o), required=False) for n, o in options.items()}
         return {**super().get_fields(), **choices}
 
@@ -50,7 +50,7 @@ class UploadSerializer(AnswersSerializer):
     )
 
 
-class GroupAnswersSerializer(serializers.Serializer):
+class GroupAnswersSerializer(StrictSerializer):
     answers = serializers.DictField(
         child=AnswersSerializer(), required=False, help_text="By the key of a group in the summary."
     )
@@ -75,7 +75,7 @@ class ImportSerializer(serializers.Serializer):
         return progress.summary.model_dump(mode="json") if progress.summary and shown else None
 
 
-@extend_schema(tags=["imports"])
+@extend_schema(tags=["Imports"])
 class ImportViewSet(Audited, mixins.DestroyModelMixin, viewsets.ReadOnlyModelViewSet):
     """An upload is read by a worker: ask for it until it is no longer checking or importing."""
 
@@ -136,7 +136,9 @@ class ImportViewSet(Audited, mixins.DestroyModelMixin, viewsets.ReadOnlyModelVie
 
 
 class RegisterExportView(Audited, APIView):
-    @extend_schema(tags=["imports"], responses={(200, "*/*"): OpenApiTypes.BINARY})
+    @extend_schema(
+        tags=["Registers"], responses={(200, "application/octet-stream"): OpenApiTypes.BINARY}
+    )
     def get(self, request: Any, name: str, extension: str) -> Any:
         """A whole register as CSV or XLSX, in the form that imports again unchanged."""
         return download(request, name, extension)

@@ -18,7 +18,7 @@ LABELS = {
     "register": "Register",
     "unit": "Unit",
     "time_basis": "Time basis",
-    "stamps": "A time marks the",
+    "stamps": "Times mark",
     "interval_minutes": "Interval",
     "date_order": "Date order",
     "decimal": "Decimal mark",
