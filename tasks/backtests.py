@@ -3,11 +3,15 @@
 import csv
 import io
 from collections.abc import Sequence
+from functools import lru_cache
 
+import pandas as pd
 from django.contrib.auth.models import User
 from django.db import transaction
+from django.db.models import QuerySet
 
-from forecasting.accuracy.backtest import CSV_COLUMNS
+from forecasting.accuracy.backtest import CSV_COLUMNS, BacktestResult
+from forecasting.accuracy.scores import cases_of
 from forecasting.errors import ZonecastError
 from forecasting.methods import DEFAULT_METHOD, get_method
 from forecasting.pipeline import DEFAULT_SEED
@@ -17,6 +21,7 @@ from forecasting.topology import check_network
 from network.snapshots import latest_complete_year, take_snapshot
 from network.store import DatabaseStore
 from tasks.jobs import create_job
+from tasks.models import Job
 from tasks.models.backtests import Backtest
 from tasks.runs import MAX_SEED, snapshot_key
 
@@ -69,5 +74,22 @@ def _first_year_of_data(snapshot: Snapshot) -> int:
 
 def backtest_csv(backtest: Backtest) -> bytes:
     text = io.StringIO()
-    csv.writer(text).writerows([CSV_COLUMNS, *backtest.result().rows()])
+    csv.writer(text).writerows([CSV_COLUMNS, *scored(backtest)[0].rows()])
     return text.getvalue().encode()
+
+
+def finished_backtests() -> QuerySet[Backtest]:
+    return Backtest.objects.filter(job__status=Job.Status.DONE)
+
+
+def scored(backtest: Backtest) -> tuple[BacktestResult, pd.DataFrame]:
+    """Its result and its cases, which callers must not change."""
+    if backtest.job.status != Job.Status.DONE:
+        raise ZonecastError(f"{backtest} has no results: it is {backtest.job.status}.")
+    return _scored(backtest.result_json)
+
+
+@lru_cache(maxsize=2)
+def _scored(result_json: str) -> tuple[BacktestResult, pd.DataFrame]:
+    result = BacktestResult.model_validate_json(result_json)
+    return result, cases_of(result)

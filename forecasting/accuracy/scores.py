@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from statistics import fmean
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -75,3 +76,9 @@ def score(cases: pd.DataFrame, by: Sequence[str] = ("ahead",)) -> pd.DataFrame:
     order = {name: place for place, name in enumerate(cases["method"].unique())}
     table["place"] = table["method"].map(order)
     return table.sort_values([*by, "place"], ignore_index=True).drop(columns="place")
+
+
+def as_records(table: pd.DataFrame) -> list[dict[str, Any]]:
+    """Plain rows, with None for what does not apply."""
+    rows = table.astype(object).where(table.notna(), None).to_dict("records")
+    return [{str(column): value for column, value in row.items()} for row in rows]

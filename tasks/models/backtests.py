@@ -2,7 +2,6 @@
 
 from django.db import models
 
-from forecasting.accuracy.backtest import BacktestResult
 from tasks.models.jobs import Job
 
 
@@ -14,7 +13,7 @@ class Backtest(models.Model):
     seed = models.PositiveIntegerField()
     snapshot_key = models.CharField(max_length=64, help_text="The inputs on the day it started.")
     code_version = models.CharField(max_length=40, blank=True)
-    result_json = models.TextField(blank=True)
+    result_json = models.TextField(blank=True, help_text="A `BacktestResult`.")
 
     class Meta:
         ordering = ["-pk"]
@@ -25,6 +24,3 @@ class Backtest(models.Model):
     @property
     def years(self) -> range:
         return range(self.first_year, self.last_year + 1)
-
-    def result(self) -> BacktestResult:
-        return BacktestResult.model_validate_json(self.result_json)

@@ -3,11 +3,11 @@ from argparse import ArgumentParser, ArgumentTypeError
 from pathlib import Path
 from typing import Any
 
-from forecasting.accuracy import cases_of, score
+from forecasting.accuracy import score
 from forecasting.errors import ZonecastError
 from forecasting.methods import DEFAULT_METHOD, method_names
 from forecasting.pipeline import DEFAULT_SEED
-from tasks.backtests import backtest_csv, create_backtest
+from tasks.backtests import backtest_csv, create_backtest, scored
 from tasks.local import local_cores, run_here
 from webui.management.base import ZonecastCommand, count
 
@@ -64,7 +64,7 @@ class Command(ZonecastCommand):
         run_here(backtest.job, options["workers"], self.job_progress)
         backtest.refresh_from_db()
 
-        cases = cases_of(backtest.result())
+        cases = scored(backtest)[1]
         if cases.empty:
             self.stdout.write("Nothing can be scored: that needs three peaks and a later one.")
         else:
