@@ -8,7 +8,7 @@ import numpy as np
 from forecasting.methods.sensitivity.top_down import TOTAL, TopDownForecast, held
 from forecasting.snapshot import Site, SiteKind, Snapshot
 from forecasting.topology import parent_shares
-from forecasting.values import POE_LEVELS, Floats, Season
+from forecasting.values import HORIZON_YEARS, POE_LEVELS, Floats, Season
 
 # One site's MW by POE level, in the latest season and then each forecast year.
 Levels = dict[int, Floats]
@@ -73,18 +73,19 @@ def terminal_winters(
     ratios: TopDownRatios | None,
 ) -> dict[str, Levels]:
     """A terminal's winter is its summer times the top-down's ratio, moved to its launch point."""
-    found = {}
-    adjustments = snapshot.sensitivity.adjustments_for(snapshot.forecast_year)
-    for name, own in winter.items():
-        site, levels = snapshot.site[name], own
-        if ratios and name in summer and (site.kind is SiteKind.TERMINAL or ratios.names(site)):
+    found = dict(winter)
+    for name, in_summer in summer.items():
+        site = snapshot.site[name]
+        if ratios and (site.kind is SiteKind.TERMINAL or ratios.names(site)):
             ratio = ratios.between(site, (Season.WINTER, 10), (Season.SUMMER, 10))
             if ratio is not None:
-                poe10_mw = np.concatenate([own[10][:1], (summer[name][10] * ratio)[1:]])
-                levels = follow_poe10(site, Season.WINTER, poe10_mw, own, ratios)
-        launch_mw = adjustments[name].winter_launch_mw if name in adjustments else None
-        if launch_mw is not None and levels[50][1] > 0:
-            moved = launch_mw / levels[50][1]
-            levels = {poe: np.concatenate([mw[:1], moved * mw[1:]]) for poe, mw in levels.items()}
-        found[name] = levels
+                own = winter.get(name) or {poe: ratio * mw for poe, mw in in_summer.items()}
+                poe10_mw = np.concatenate([own[10][:1], (ratio * in_summer[10])[1:]])
+                found[name] = follow_poe10(site, Season.WINTER, poe10_mw, own, ratios)
+    for name, adjustment in snapshot.sensitivity.adjustments_for(snapshot.forecast_year).items():
+        if adjustment.winter_launch_mw and name in found and found[name][50][1] > 0:
+            moved = np.array(
+                [1, *[adjustment.winter_launch_mw / found[name][50][1]] * HORIZON_YEARS]
+            )
+            found[name] = {poe: moved * mw for poe, mw in found[name].items()}
     return found

@@ -10,8 +10,12 @@ import numpy as np
 from forecasting.methods.base import NetworkContext, SeasonAnalysis, SiteAnalysis
 from forecasting.methods.sensitivity.correction import Correction, correct_sites
 from forecasting.methods.sensitivity.growth import generic_growth_mw
-from forecasting.methods.sensitivity.levels import Levels, TopDownRatios, terminal_winters
-from forecasting.methods.sensitivity.season import SeasonForecast, forecast_season
+from forecasting.methods.sensitivity.levels import Levels
+from forecasting.methods.sensitivity.season import (
+    SeasonForecast,
+    forecast_season,
+    with_terminal_winters,
+)
 from forecasting.methods.sensitivity.supply import Balance
 from forecasting.methods.sensitivity.temperatures import Climate
 from forecasting.methods.sensitivity.top_down import TopDownForecast, choose_top_down
@@ -62,12 +66,8 @@ def project(measured: NetworkContext) -> ForecastResult:
     network = _corrected(measured, corrections)
     top_down, choice_flag = choose_top_down(snapshot)
     seasons = {s: forecast_season(network, s, corrections[s], top_down) for s in Season}
-
     summer, winter = seasons[Season.SUMMER], seasons[Season.WINTER]
-    reconciled = top_down and summer.reconciliation.scale
-    ratios = TopDownRatios(snapshot, top_down) if top_down and reconciled else None
-    launched = terminal_winters(snapshot, summer.levels, winter.levels, ratios)
-    seasons[Season.WINTER] = replace(winter, levels=launched)
+    seasons[Season.WINTER] = with_terminal_winters(network, summer, winter, top_down)
 
     forecasts = [
         _site_forecast(network, season, name, seasons[season])
@@ -148,17 +148,18 @@ def _base_factors(
 def _site_forecast(
     network: NetworkContext, season: Season, name: str, done: SeasonForecast
 ) -> SiteForecast:
-    outlook, path = done.outlooks.get(name), done.projection.paths.get(name)
+    outlook, path = done.outlooks.get(name), done.paths.get(name)
     forecast = site_forecast(network, season, name, done.past, outlook, path)
     if outlook is None or path is None:
         return forecast
-    snapshot, levels, summed = network.snapshot, done.levels[name], name in done.supply.weights
+    snapshot, levels = network.snapshot, done.levels[name]
+    summed = name in done.supply.weights or name not in done.preliminary
     mvar_ratios = _mvar_per_mw(forecast.power_factor, path.mw, path.mvar, summed)
     switchable = [switchable_in(snapshot, snapshot.site[name], season, y) for y in forecast.years]
     workings = Workings(
-        preliminary_mw=done.preliminary[name].tolist(),
+        preliminary_mw=done.preliminary.get(name, levels[10]).tolist(),
         generic_growth_mw=None if summed else generic_growth_mw(outlook),
-        top_down_years=sorted(done.projection.top_down_percent[name]),
+        top_down_years=sorted(done.top_down_percent.get(name, ())),
         balance=done.supply.balances.get(name),
     )
     update = {
@@ -196,6 +197,8 @@ def _growth_percent(levels: Levels, step_mw: list[float]) -> tuple[float, ...]:
 
 def _station_flags(name: str, done: SeasonForecast) -> list[Flag]:
     snapshot, season = done.supply.snapshot, done.supply.season
+    if name not in done.preliminary:
+        return [note("winter_by_ratio", "Its winter is its summer times the top-down ratio.")]
     flags = []
     if lacking := [
         site.name

@@ -12,8 +12,6 @@ from forecasting.snapshot import SiteKind, Snapshot
 from forecasting.values import HORIZON_YEARS, Flag, Floats, Frozen, Season, warning
 
 RECONCILIATION_FORMAT = 1
-# A top-down total this many times too large or small is in another unit, or of another network.
-MAX_SCALE = 10
 MAX_ROUNDS = 200
 
 
@@ -45,6 +43,8 @@ class Reconciliation(Frozen):
     losses_mw: tuple[float, ...]
     cross_border_mw: float
     balances: dict[str, Balance] = Field(default_factory=dict)
+    first_year_percent: dict[str, float] = Field(default_factory=dict)
+    """Top-down rates measured from corrected actuals, by terminal; the total's name is empty."""
 
     @property
     def final_mw(self) -> list[float]:
@@ -63,6 +63,20 @@ class Reconciliation(Frozen):
                     f"by {by_year[worst]:+.1f}% in {worst}."
                 )
                 flags.append(warning("top_down_differs", message))
+        # Zones follow a high first rate, so a gap in level would otherwise pass unseen.
+        for name, percent in self.first_year_percent.items():
+            if percent > self.warning_percent:
+                remedy = (
+                    "under Terminal station adjustments"
+                    if name
+                    else "in sensitivity.first_year_growth_percent"
+                )
+                steep = (
+                    f"For {name or 'the total'}, top-down in {self.season} {self.years[0]} is "
+                    f"{percent:.1f}% above the corrected actuals, and zones grow to meet it."
+                )
+                override = f" Override the rate {remedy}." * (self.season is Season.SUMMER)
+                flags.append(warning("steep_first_year", steep + override))
         return flags
 
 
@@ -78,7 +92,7 @@ def find_scale(supply: Supply, site_mw: Mapping[str, Floats], top_down_mw: Float
     """The scale at which zones, losses and cross-border flows add up to the top-down total.
 
     Losses go with its square, so it is solved for. The last holds after the top-down forecast
-    ends. None if no credible scale would do.
+    ends. None if no scale would do.
     """
 
     def total_mw(scale: Floats) -> Floats:
@@ -93,7 +107,7 @@ def find_scale(supply: Supply, site_mw: Mapping[str, Floats], top_down_mw: Float
             break
         change = (top_down_mw - fixed_mw)[covered] / scaling_mw
         scale[covered] *= change
-        if not 1 / MAX_SCALE < scale.min() <= scale.max() < MAX_SCALE:
+        if scale.min() <= 0:
             break
         if np.allclose(change, 1, rtol=0, atol=1e-13):
             return held(np.where(covered, scale, np.nan))

@@ -1,7 +1,7 @@
 """One season from corrected peaks to reconciled zones."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,7 +9,13 @@ from forecasting.methods.base import NetworkContext
 from forecasting.methods.sensitivity.correction import Correction
 from forecasting.methods.sensitivity.growth import find_outlooks
 from forecasting.methods.sensitivity.large_loads import judge_steps
-from forecasting.methods.sensitivity.levels import Levels, TopDownRatios, follow_poe10, supply_chain
+from forecasting.methods.sensitivity.levels import (
+    Levels,
+    TopDownRatios,
+    follow_poe10,
+    terminal_winters,
+)
+from forecasting.methods.sensitivity.rates import TopDownRates
 from forecasting.methods.sensitivity.reconciliation import (
     Reconciliation,
     compare,
@@ -18,11 +24,11 @@ from forecasting.methods.sensitivity.reconciliation import (
 )
 from forecasting.methods.sensitivity.supply import Supply
 from forecasting.methods.sensitivity.top_down import TOTAL, TopDownForecast
-from forecasting.methods.sensitivity.years import GreaterGrowth, TopDownRate
+from forecasting.methods.sensitivity.years import GreaterGrowth
+from forecasting.power import mvar_per_mw
 from forecasting.projection.outlook import Outlook
 from forecasting.projection.past_steps import PastSteps
 from forecasting.projection.years import Path
-from forecasting.snapshot import Site
 from forecasting.values import HORIZON_YEARS, POE_LEVELS, Floats, Season
 
 
@@ -30,7 +36,8 @@ from forecasting.values import HORIZON_YEARS, POE_LEVELS, Floats, Season
 class SeasonForecast:
     past: PastSteps
     outlooks: Mapping[str, Outlook]
-    projection: GreaterGrowth
+    paths: Mapping[str, Path]
+    top_down_percent: Mapping[str, Mapping[int, float]]
     supply: Supply
     preliminary: Mapping[str, Floats]
     """POE10 before scaling."""
@@ -54,9 +61,8 @@ def forecast_season(
     factors = {name: network.factors[season][name] for name in snapshot.site if name in outlooks}
     supply = Supply(snapshot, season, actual_mw, factors)
 
-    projection = GreaterGrowth(
-        network, season, outlooks, _top_down_rate(supply, outlooks, top_down)
-    )
+    rates = TopDownRates(supply, {name: o.start_mw for name, o in outlooks.items()}, top_down)
+    projection = GreaterGrowth(network, season, outlooks, rates)
     projection.run(verdicts)
     own = {
         poe: supply.roll_up(
@@ -67,15 +73,47 @@ def forecast_season(
     levels = {name: {poe: own[poe][name] for poe in POE_LEVELS} for name in projection.paths}
 
     total_mw = top_down.mw(TOTAL, season, 10, snapshot.future_years(season)) if top_down else None
-    scale = None if total_mw is None else find_scale(supply, own[10], total_mw)
+    scale = (
+        find_scale(supply, own[10], total_mw) if total_mw is not None and rates.credible else None
+    )
     if top_down and scale is not None:
         ratios, poe10_mw = TopDownRatios(snapshot, top_down), scaled(supply, own[10], scale)
         levels = {
             name: follow_poe10(snapshot.site[name], season, poe10_mw[name], levels[name], ratios)
             for name in levels
         }
-    reconciliation = compare(supply, own[10], top_down, scale)
-    return SeasonForecast(past, outlooks, projection, supply, own[10], levels, reconciliation)
+    reconciliation = compare(supply, own[10], top_down, scale).model_copy(
+        update={"first_year_percent": rates.measured_percent}
+    )
+    return SeasonForecast(
+        past,
+        outlooks,
+        projection.paths,
+        projection.top_down_percent,
+        supply,
+        own[10],
+        levels,
+        reconciliation,
+    )
+
+
+def with_terminal_winters(
+    network: NetworkContext,
+    summer: SeasonForecast,
+    winter: SeasonForecast,
+    top_down: TopDownForecast | None,
+) -> SeasonForecast:
+    """The ratios give a terminal a winter even where none of its zones has one."""
+    snapshot = network.snapshot
+    ratios = TopDownRatios(snapshot, top_down) if top_down and summer.reconciliation.scale else None
+    levels = terminal_winters(snapshot, summer.levels, winter.levels, ratios)
+    outlooks, paths = dict(winter.outlooks), dict(winter.paths)
+    for name in levels.keys() - paths.keys():
+        ratio = mvar_per_mw(network.factors[Season.WINTER][name].power.value)
+        mw, flat = levels[name][10].tolist(), [0.0] * HORIZON_YEARS
+        outlooks[name] = Outlook(mw[0], ratio * mw[0])
+        paths[name] = Path(mw, [ratio * value for value in mw], [1.0, *flat], flat, flat)
+    return replace(winter, levels=levels, outlooks=outlooks, paths=paths)
 
 
 def _level_mw(path: Path, outlook: Outlook, poe: int) -> Floats:
@@ -83,34 +121,3 @@ def _level_mw(path: Path, outlook: Outlook, poe: int) -> Floats:
     poe10_mw = np.array(path.mw, float)
     milder_mw = (1 - outlook.poe_ratios[poe][0]) * path.mw[0] * np.array(path.grown_start)
     return np.maximum(poe10_mw - milder_mw, np.minimum(poe10_mw, 0))
-
-
-def _top_down_rate(
-    supply: Supply, outlooks: Mapping[str, Outlook], top_down: TopDownForecast | None
-) -> TopDownRate:
-    """Each terminal's rates and the total's. The first is measured from the corrected actuals."""
-    snapshot, season = supply.snapshot, supply.season
-    years = snapshot.future_years(season)
-    start_mw = supply.roll_up(
-        {name: np.full(HORIZON_YEARS + 1, float(o.start_mw)) for name, o in outlooks.items()}
-    )
-    at_start = compare(supply, start_mw, top_down)
-    entered = {
-        name: adjustment.first_year_growth_percent
-        for name, adjustment in snapshot.sensitivity.adjustments_for(snapshot.forecast_year).items()
-    } | {TOTAL: snapshot.settings.sensitivity.first_year_growth_percent}
-
-    percent: dict[str, dict[int, float]] = {}
-    for name, line in {TOTAL: at_start.total, **at_start.terminals}.items():
-        if line.top_down_mw and line.bottom_up_mw[0] > 0:
-            mw = np.array([line.bottom_up_mw[0], *line.top_down_mw])
-            percent[name] = dict(zip(years, (100 * (mw[1:] / mw[:-1] - 1)).tolist(), strict=False))
-    for name, first_percent in entered.items():
-        if first_percent is not None and percent and season is Season.SUMMER:
-            percent.setdefault(name, {})[years[0]] = first_percent
-
-    def rate(site: Site, year: int) -> float | None:
-        chain = supply_chain(snapshot, site, season, year) if percent else []
-        return next((percent[name][year] for name in chain if year in percent.get(name, {})), None)
-
-    return rate

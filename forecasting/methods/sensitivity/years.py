@@ -1,20 +1,19 @@
 """The preliminary POE10: a year adds the greater of top-down and local growth, then transfers."""
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from forecasting.methods.base import NetworkContext
 from forecasting.methods.sensitivity.growth import generic_growth_mw
+from forecasting.methods.sensitivity.rates import TopDownRates
 from forecasting.projection.future_steps import Verdict
 from forecasting.projection.outlook import Outlook
 from forecasting.projection.past_steps import step_outcomes
 from forecasting.projection.years import NO_LOAD_MW, Projection
 from forecasting.snapshot import Site, StepKind
+from forecasting.topology import all_parents
 from forecasting.values import Season
-
-# A site's top-down growth in percent in a year; None where no top-down forecast covers it.
-TopDownRate = Callable[[Site, int], float | None]
 
 
 class GreaterGrowth(Projection):
@@ -25,10 +24,10 @@ class GreaterGrowth(Projection):
         network: NetworkContext,
         season: Season,
         outlooks: Mapping[str, Outlook],
-        top_down_rate: TopDownRate,
+        top_down: TopDownRates,
     ) -> None:
         super().__init__(network.snapshot, season, outlooks, network.factors[season])
-        self.top_down_rate = top_down_rate
+        self.top_down = top_down
         self.top_down_percent: dict[str, dict[int, float]] = defaultdict(dict)
         """The years in which the top-down rate was the greater, at each site."""
 
@@ -56,7 +55,7 @@ class GreaterGrowth(Projection):
         for verdict in due:
             if verdict.step.kind is StepKind.SPOT:
                 large_mva[verdict.step.substation] += verdict.counted_mva
-        supplying = {site.parent for site in self.sites}
+        supplying = {parent for site in self.sites for parent in all_parents(site)}
         for site in self.sites:
             name, last_mw = site.name, self.paths[site.name].mw[-1]
             follows_others = site.kind.is_bulk_supply and name in supplying
@@ -64,7 +63,7 @@ class GreaterGrowth(Projection):
                 continue
             large_mw = large_mva[name] * abs(self.last_power_factor(name))
             local_mw = generic_growth_mw(self.outlooks[name]) + large_mw
-            percent = self.top_down_rate(site, year)
+            percent = self.top_down.percent(site, year)
             if percent is not None and percent / 100 * last_mw > local_mw:
                 self.top_down_percent[name][year] = percent
         return [self._unless_covered(verdict) for verdict in due]

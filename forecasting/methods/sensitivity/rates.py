@@ -1,0 +1,61 @@
+"""The top-down growth rates that zones must at least keep up with."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from forecasting.methods.sensitivity.levels import supply_chain
+from forecasting.methods.sensitivity.reconciliation import compare
+from forecasting.methods.sensitivity.supply import Supply
+from forecasting.methods.sensitivity.top_down import TOTAL, TopDownForecast
+from forecasting.snapshot import Site
+from forecasting.values import HORIZON_YEARS, Season
+
+# A total this many times too large or too small is in another unit, or of another network.
+INCREDIBLE_RATIO = 10
+
+
+class TopDownRates:
+    """Each terminal's and the total's. The first year's is measured from the corrected actuals."""
+
+    def __init__(
+        self, supply: Supply, start_mw: Mapping[str, float], top_down: TopDownForecast | None
+    ) -> None:
+        self._snapshot, self._season = supply.snapshot, supply.season
+        years = self._snapshot.future_years(self._season)
+        unchanging = {name: np.full(HORIZON_YEARS + 1, float(mw)) for name, mw in start_mw.items()}
+        at_start = compare(supply, supply.roll_up(unchanging), top_down)
+        self._percent: dict[str, dict[int, float]] = {}
+        for name, line in {TOTAL: at_start.total, **at_start.terminals}.items():
+            if line.top_down_mw and line.bottom_up_mw[0] > 0:
+                mw = np.array([line.bottom_up_mw[0], *line.top_down_mw])
+                growth = (100 * (mw[1:] / mw[:-1] - 1)).tolist()
+                self._percent[name] = dict(zip(years, growth, strict=False))
+
+        ratio = 1 + self._percent[TOTAL][years[0]] / 100 if TOTAL in self._percent else 0
+        self.credible = 1 / INCREDIBLE_RATIO < ratio < INCREDIBLE_RATIO
+        if ratio and not self.credible:
+            self._percent = {}
+        entered = self._entered_percent() if self._percent else {}
+        self.measured_percent = {
+            name: by_year[years[0]]
+            for name, by_year in self._percent.items()
+            if name not in entered
+        }
+        for name, percent in entered.items():
+            self._percent.setdefault(name, {})[years[0]] = percent
+
+    def percent(self, site: Site, year: int) -> float | None:
+        """Its terminal's, else the total's; None in a year that neither covers."""
+        for name in supply_chain(self._snapshot, site, self._season, year) if self._percent else ():
+            if year in self._percent.get(name, {}):
+                return self._percent[name][year]
+        return None
+
+    def _entered_percent(self) -> dict[str, float]:
+        snapshot = self._snapshot
+        adjustments = snapshot.sensitivity.adjustments_for(snapshot.forecast_year)
+        entered = {name: row.first_year_growth_percent for name, row in adjustments.items()}
+        entered[TOTAL] = snapshot.settings.sensitivity.first_year_growth_percent
+        summer = self._season is Season.SUMMER
+        return {name: rate for name, rate in entered.items() if summer and rate is not None}
