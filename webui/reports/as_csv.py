@@ -3,6 +3,7 @@
 import csv
 import io
 
+from forecasting.readers.tables import guard_formula
 from webui.reports.document import Cell, Table
 
 PLACES = 6
@@ -21,6 +22,4 @@ def write_csv(table: Table) -> bytes:
 def _cell(value: Cell) -> Cell:
     if isinstance(value, float):
         return round(float(value), PLACES) + 0
-    if isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r")):
-        return f"'{value}"  # or a spreadsheet would run it as a formula
-    return value
+    return guard_formula(value) if isinstance(value, str) else value

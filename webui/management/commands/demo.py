@@ -5,13 +5,19 @@ from pathlib import Path
 from typing import Any
 
 from django.conf import settings
+from django.contrib.auth.hashers import make_password
 from django.contrib.auth.models import User
 
 from forecasting.madeup import plan_network, write_network
 from forecasting.madeup.plan import DEFAULT_ZONES
+from forecasting.methods import DEFAULT_METHOD, method_names
+from forecasting.topdown import MODELS
 from network.importing import import_paths
+from network.models.sensitivity import System
 from tasks.local import local_cores, run_here
-from tasks.runs import create_run
+from tasks.review.signoff import approve_with_defaults, submit
+from tasks.runs import create_run, finished_run
+from tasks.topdown import create_fit
 from webui.access import Role, set_roles
 from webui.management.base import count
 from webui.management.commands import serve
@@ -49,19 +55,40 @@ class Command(serve.Command):
         super().handle(*args, **options)
 
     def prepare(self, **options: Any) -> None:
+        password = secrets.token_urlsafe(9)
+        users = _reset_users(password)
         if not self.built.exists():
             self.stderr.write(f"Making up a network of {options['zones']} zones ...", str)
+            network = plan_network(options["zones"])
             with tempfile.TemporaryDirectory() as folder:
-                write_network(plan_network(options["zones"]), Path(folder))
+                write_network(network, Path(folder))
                 import_paths([Path(folder)], progress=self.progress)
-            run_here(create_run().job, local_cores(), self.job_progress)
+            self.forecast(network.forecast_year, users)
             self.built.write_text(str(options["zones"]))
-        password = secrets.token_urlsafe(9)
-        hashed = User()
-        hashed.set_password(password)
-        for name, role in USERS.items():
-            user, _ = User.objects.update_or_create(
-                username=name, defaults={"password": hashed.password}
-            )
-            set_roles(user, [role])
         self.stdout.write(f"\nSign in as {', '.join(USERS)}\nPassword: {password}")
+
+    def forecast(self, year: int, users: dict[str, User]) -> None:
+        """Last year's forecast is approved, and this year's is with the panel."""
+        planner = users["planner"]
+        last_year = create_run(year - 1, user=planner)
+        run_here(last_year.job, local_cores(), self.job_progress)
+        approve_with_defaults(finished_run(last_year.pk), [users["panel1"], users["panel2"]])
+        # These are left to the workers, which find them as they start.
+        for method in method_names():
+            if method != DEFAULT_METHOD:
+                create_run(year, method, user=planner)
+        for model in MODELS if System.objects.exists() else ():
+            create_fit(model, user=planner)
+        this_year = create_run(year, user=planner)
+        run_here(this_year.job, local_cores(), self.job_progress)
+        submit(finished_run(this_year.pk), planner)
+
+
+def _reset_users(password: str) -> dict[str, User]:
+    hashed, users = make_password(password), {}
+    for name, role in USERS.items():
+        users[name], _ = User.objects.update_or_create(
+            username=name, defaults={"password": hashed, "is_active": True}
+        )
+        set_roles(users[name], [role])
+    return users
