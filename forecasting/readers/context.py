@@ -90,6 +90,7 @@ class Context:
     """A sentence on each topic that nothing decided."""
     notes: list[str] = field(default_factory=list)
     tallies: Counter[str] = field(default_factory=Counter)
+    skipped_units: list[str] = field(default_factory=list)
 
     def note(self, text: str) -> None:
         if text not in self.notes:

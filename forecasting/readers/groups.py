@@ -35,9 +35,11 @@ def measure_of_rows(context: Context, column: Measure, unit: str, row: int) -> M
     if not unit or column.unit:
         return column
     measure = parse_measure(unit)
-    if not measure or not measure.channel:
-        if not context.answers.unit and (measure is None or measure.owner):
-            context.note(f"Its rows of '{unit}' (from row {row}) are not load or weather: skipped.")
-            return None
-        return column if measure else None
-    return replace(measure, owner=column.owner)
+    if measure and measure.channel:
+        return replace(measure, owner=column.owner)
+    if measure and (context.answers.unit or not measure.owner):
+        return column
+    if unit not in context.skipped_units:
+        context.skipped_units.append(unit)
+        context.note(f"Its rows of '{unit}' (from row {row}) are not load or weather: skipped.")
+    return None

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import zip_longest
+from itertools import takewhile, zip_longest
 
 from forecasting.readers.context import Context
 from forecasting.readers.headings import Preamble, Role, read_preamble, role_of
@@ -194,13 +194,18 @@ def _holds_times(column: Column) -> bool:
 def _time_parts(columns: list[Column]) -> list[Column]:
     """The Bureau gives local and standard time side by side; the last set is the standard one."""
     found: list[Column] = []
-    for start in range(len(columns)):
+    # Where each part is headed only once, their order does not matter.
+    named = [[c for c in columns if re.fullmatch(p, " ".join(words_of(c.label)))] for p in _PARTS]
+    runs = [columns[start : start + len(_PARTS)] for start in range(len(columns))]
+    if all(len(own) < 2 for own in named):
+        runs = [[own[0] for own in takewhile(bool, named)]]
+    for candidates in runs:
         run = []
-        for pattern, column in zip(_PARTS, columns[start:], strict=False):
+        for pattern, column in zip(_PARTS, candidates, strict=False):
             if not re.fullmatch(pattern, " ".join(words_of(column.label))):
                 break
             run.append(column)
-        if len(run) >= 3 and run[2].mostly(str.isdecimal):
+        if len(run) >= 3 and all(column.mostly(is_number) for column in run[:3]):
             found = run
             for column in run:
                 column.role, column.measure = Role.TIME, None

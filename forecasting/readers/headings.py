@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 from functools import lru_cache
 
-from forecasting.readers.measures import Unit, parse_measure, unit_within, words_of
+from forecasting.readers.measures import Unit, find_unit, parse_measure, unit_within, words_of
 
 
 class Role(StrEnum):
@@ -22,6 +22,7 @@ class Role(StrEnum):
 
 _ROLES = (
     (Role.IGNORED, r"ignore|hd|hm|dc|product code|year|fy|financial year|month|weekday|season"),
+    (Role.IGNORED, r"(time|date) of (?!day|reading|obs).*"),
     (Role.ACCUMULATION, r"days of accumulation.*"),
     (Role.QUALITY, r"(.* )?(quality|status|flag)( .*)?"),
     (Role.STATION, r"(weather |bom |bureau of meteorology )?station( number| no| id| name)?"),
@@ -37,6 +38,7 @@ _TIME = re.compile(
     r"|((trading|settlement|half hour) ?)?(interval|period)?"
     r" ?(start|end|beginning|ending|no|number)?"
 )
+_AIR_QUALITY = re.compile(r"hourly averages .*time range")
 _FACT = re.compile(r"\W*([^\W\d_][\w ]*?) *[:=\t][ \t:]*([^\t]+)")
 
 
@@ -49,7 +51,7 @@ def role_of(label: str) -> Role:
     measure = parse_measure(label)
     if spelt and _TIME.fullmatch(spelt) and not (measure and measure.channel):
         return Role.TIME
-    return Role.VALUE if measure else Role.IGNORED
+    return Role.VALUE if measure or find_unit(label) or not spelt else Role.IGNORED
 
 
 def basis_in(text: str) -> str:
@@ -97,6 +99,6 @@ def read_preamble(rows: Sequence[Sequence[str]]) -> Preamble:
     text = "\n".join(lines)
     stamps = re.search(r"(interval|period|hour)[- ](start|beginning|end)", text, re.IGNORECASE)
     # The New South Wales air-quality network reports all year in standard time.
-    basis = basis_in(text) or "standard" * text.startswith("Hourly Averages")
+    basis = basis_in(text) or "standard" * bool(_AIR_QUALITY.search(" ".join(words_of(text))))
     unit = units.pop() if len(units) == 1 else None
     return Preamble(owner, unit, basis, stamps_in(stamps[0]) if stamps else "")

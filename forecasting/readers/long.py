@@ -50,14 +50,22 @@ def _plan(context: Context) -> _Plan | None:
     else:
         values = [c for c, measure in measured if measure.channel and c not in extremes]
         # Beside columns that say what they measure, one that does not is something else.
+        has_load = any(measure.is_load for _, measure in measured)
         values += [
             c
             for c, measure in measured
-            if not measure.channel
+            if not (measure.channel or has_load or (values and measure.owner))
             and (not c.sample or c.position == 1 or any(map(is_number, c.sample)))
-            and not (values and (measure.owner or any(v.measure.is_load for v in values)))  # type: ignore[union-attr]
         ]
+    if any(c.measure and c.measure.owner for c in values):
+        values = [c for c in values if not _is_total(c)]
     return _Plan(header, times, values) if values else None
+
+
+def _is_total(column: Column) -> bool:
+    """Beside a column for each site, their sum is no site of its own."""
+    unnamed = column.measure and column.measure.owner.casefold() in ("", "sum", "grand total")
+    return bool(unnamed and re.search(r"total|sum", column.label, re.IGNORECASE))
 
 
 def _columns_known(context: Context) -> int:
@@ -95,8 +103,9 @@ def _read(context: Context) -> Iterator[NamedSeries]:
         bool(c.measure and c.measure.channel and not c.measure.is_load) for c in plan.values
     ]
     for weather in sorted(set(is_weather)):
-        # A file of load and weather together names its site, which is not a station.
-        names = (stations or (sites if all(is_weather) else None)) if weather else sites or stations
+        names = stations or sites if weather else sites or stations
+        # The weather beside a site's load may be from a station with another name.
+        borrowed = weather and not stations and not all(is_weather)
         places = [n for n, own in enumerate(is_weather) if own == weather]
         groups = _measured_groups(context, plan, places, values, rows, names, units)
         for chosen, columns, suggested in groups:
@@ -105,7 +114,7 @@ def _read(context: Context) -> Iterator[NamedSeries]:
                 for series in assemble(
                     context, TimedRows(rows[chosen], times, block), measures, timing
                 ):
-                    yield replace(series, suggested=suggested)
+                    yield replace(series, suggested=suggested or borrowed)
 
 
 def _naming_column(header: Header, role: Role) -> Column | None:

@@ -25,7 +25,7 @@ class Unit:
 
 def _electrical(symbol: str, channel: Channel) -> list[Unit]:
     return [
-        Unit(name, channel, name.lower(), scale, per_interval=bool(hours))
+        Unit(name, channel, " ?".join(name.lower()), scale, per_interval=bool(hours))
         for hours in ("", "h")
         for prefix, scale in (("M", 1), ("k", 1e-3), ("", 1e-6))
         for name in [f"{prefix}{symbol}{hours}"]
@@ -63,6 +63,7 @@ _FILLER = {
 _NOT_A_READING = {
     *("max", "maximum", "min", "minimum", "forecast", "predicted", "rating", "limit"),
     *("capacity", "price", "pf", "factor", "kv", "voltage", "volts", "count", "id", "index"),
+    *("mm", "hpa", "pu", "hz", "gw", "gwh", "rain", "rainfall", "pressure", "rrp"),
 }
 _OTHER_WEATHER = re.compile(
     r"\b(wet ?bulb|apparent|feels|gusts?|windgust|direction|dir|count|soil|ground|specific|chill)\b"

@@ -24,7 +24,7 @@ def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
 
 _PATTERNS = {"point": _pattern(".", ","), "comma": _pattern(",", ".")}
 # A historian's or spreadsheet's word for no value: 'Bad', '#DIV/0!', '[-11059] No Good Data'.
-_WORDS = re.compile(r"\D*|(\[-?\d+\] *|#)?[^\W\d_]{2}.*|I/O.*", re.DOTALL)
+_WORDS = re.compile(r"\D*|(\[-?\d+\]|#[a-z]|err|bad|fail|i/o).*", re.DOTALL | re.IGNORECASE)
 
 
 def _bare(text: str) -> str:
@@ -54,16 +54,19 @@ def parse_number(text: str, decimal: str = "point") -> float:
 def decide_decimal(context: Context, texts: Iterable[str]) -> str:
     """By the numbers that can be read only one way: '1,5' decides, and '1,234' does not."""
     votes = dict.fromkeys(_PATTERNS, 0)
-    doubtful = ""
+    doubtful: dict[str, str] = {}
     for text in texts:
         if "," in text or "." in text:
             fits = [mark for mark, pattern in _PATTERNS.items() if pattern.fullmatch(_bare(text))]
             if len(fits) == 1:
                 votes[fits[0]] += 1
-            elif fits and "," not in doubtful:
-                doubtful = text
+            elif fits:
+                doubtful["," if "," in text else "."] = text
     if any(votes.values()):
         return context.decide("decimal", max(votes, key=votes.__getitem__))
+    if len(doubtful) > 1 and not context.answers.decimal:
+        cause = "it has both '{}' and '{}', and nothing to show which is a thousand or more"
+        raise context.ask("decimal", cause.format(*doubtful.values()) + ". Give the decimal mark")
     semicolons = context.table.delimiter == ";"
     if not doubtful or ("," not in doubtful and not semicolons):
         return context.answers.decimal or "point"

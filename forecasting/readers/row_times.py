@@ -20,7 +20,7 @@ from forecasting.readers.stamps import (
     parse_times,
     split_stamps,
 )
-from forecasting.readers.times import looks_like_time
+from forecasting.readers.times import looks_like_time, split_stamp
 from forecasting.series import MINUTES_PER_DAY
 from forecasting.values import Floats, Mask
 
@@ -63,6 +63,10 @@ def find_time_columns(header: Header) -> TimeColumns | None:
     ]
     if len(dates) < 2:
         times.sort(key=lambda column: stamps_in(column.label) != "start")
+    extremes = any(c.measure and c.measure.channel in ("max_c", "min_c") for c in header.columns)
+    days = [split_stamp(cell)[0] for column in dates[:1] for cell in column.sample]
+    if extremes and len(set(days)) == len(days) > 2:
+        return TimeColumns(dates[0], daily=True)
     if stamps := [column for column in dates if column.holds_stamps]:
         return TimeColumns(stamps[0])
     if not dates and not header.time_parts:
@@ -73,10 +77,9 @@ def find_time_columns(header: Header) -> TimeColumns | None:
     day = TimeColumns(parts=header.time_parts) if header.time_parts else TimeColumns(dates[0])
     if times or counts:
         return replace(day, time=times[0]) if times else replace(day, period=counts[0])
-    extremes = any(c.measure and c.measure.channel in ("max_c", "min_c") for c in header.columns)
-    # A first row at midnight may be all that there is to see.
-    timed = bool(dates) and not extremes and any(":" in cell for cell in dates[0].sample)
-    return replace(day, daily=not timed)
+    # Many sites' rows at one midnight may be all that there is to see.
+    hints = (text.casefold() for column in dates[:1] for text in (column.label, *column.sample))
+    return replace(day, daily=extremes or not any(":" in t or "time" in t for t in hints))
 
 
 def read_times(
@@ -97,7 +100,9 @@ def read_times(
         days = parse_days(context, dates.take(kept))
         minutes, times = np.zeros_like(days), times or own_times
     else:
-        kept = np.isfinite(parts).sum(axis=1) > 0
+        # A last row with no year is a total.
+        at_foot = np.cumsum(np.isfinite(parts[::-1, 0]))[::-1] == 0
+        kept = (np.isfinite(parts).sum(axis=1) > 0) & ~at_foot
         context.tally("Rows without a date, skipped", (~kept & ~np.isnan(values).all(axis=1)).sum())
         days, minutes = join_parts(context, body.index.to_numpy()[kept], parts[kept])
     if columns.daily or not kept.any():

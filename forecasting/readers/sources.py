@@ -88,6 +88,7 @@ def _files_at(path: Path) -> Iterator[Source]:
 
 
 def _on_disk(path: Path, name: str, *, enclosed: bool) -> Source:
+    name = name.encode(errors="replace").decode()  # a name need not be valid text
     check_size(name, path.stat().st_size)
     return _streamed(name, lambda: path.open("rb"), enclosed)
 

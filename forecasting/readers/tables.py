@@ -8,7 +8,6 @@ import unicodedata
 import warnings
 from collections import Counter
 from collections.abc import Collection, Iterator
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from itertools import islice
@@ -31,6 +30,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _INVISIBLE = re.compile("[\u200b\u2060\ufeff\u00ad\u200e\u200f]")
+_UTF8_LETTER = re.compile(rb"^\xef\xbb\xbf|[\xc2\xc3][\x80-\xbf]|\xe2\x80")
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 
 
@@ -67,6 +67,8 @@ class Table:
     sheet: str = ""
     """Its name, if it is one of several."""
     from_workbook: bool = False
+    encoding: str = "utf-8"
+    """Of the file that it came from."""
 
     def error(self, cause: str, row: int | None = None) -> FileError:
         return FileError(self.name, cause, row)
@@ -176,31 +178,42 @@ def read_tables(source: Source, *, glance: bool = False) -> list[Table]:
             for title, text in sheets
         ]
     else:
-        text = _as_utf8(source.name, data, partial)
-        tables = [Table(source.name, text)] if text and not text.isspace() else []
+        text, encoding = _as_utf8(source.name, data, partial)
+        blank = not text or text.isspace()
+        tables = [] if blank else [Table(source.name, text, encoding=encoding)]
     if not tables and not partial:
         raise FileError(source.name, "the file is empty.")
     return tables
 
 
-def _as_utf8(name: str, data: bytes, partial: bool) -> bytes:
+def _as_utf8(name: str, data: bytes, partial: bool) -> tuple[bytes, str]:
+    encoding = "utf-8"
     if not data.isascii() or b"\0" in data:
-        data = _decode(name, data, partial).lstrip("\ufeff").encode()
+        text, encoding = _decode(name, data, partial)
+        data = text.lstrip("\ufeff").encode()
     if b"\r" in data:
-        data = b"\n".join(data.splitlines()) + b"\n" * data.endswith((b"\r", b"\n"))
+        data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     if data[:200].lstrip().lower().startswith((b"<!doctype html", b"<html", b"<?xml", b"%pdf")):
         raise FileError(name, "it is a web page or document, not a table. Save it as CSV or XLSX.")
-    return data.removesuffix(b"\x1a")
+    if data.startswith(b"```"):  # pasted from a chat or a wiki
+        data = re.sub(rb"(?m)^```.*", b"", data)
+    return data.removesuffix(b"\x1a"), encoding
 
 
-def _decode(name: str, data: bytes, partial: bool) -> str:
+def _decode(name: str, data: bytes, partial: bool) -> tuple[str, str]:
     """By its mark; else as UTF-8 if it is valid; else as Windows saves Western text."""
     encodings = [encoding for mark, encoding in _MARKS if data.startswith(mark)][:1]
     if not encodings and (zeros := data[:200].count(0)) > len(data[:200]) / 3:
         encodings = ["utf-16-le" if data[1:200:2].count(0) > zeros / 2 else "utf-16-be"]
     for encoding in encodings or ("utf-8", "cp1252"):
-        with suppress(UnicodeDecodeError):
+        try:
             text = codecs.getincrementaldecoder(encoding)().decode(data, final=not partial)
-            if "\0" not in text:
-                return text
-    raise FileError(name, "it is neither text nor a workbook, or it is damaged.")
+        except UnicodeDecodeError as failure:
+            if encoding == "utf-8" and b"\0" not in data and _UTF8_LETTER.search(data):
+                cause = "it mixes UTF-8 with another encoding. Save it again as CSV UTF-8."
+                raise FileError(name, cause, data.count(b"\n", 0, failure.start) + 1) from None
+            continue
+        if "\0" not in text:
+            return text, encoding
+    cause = "it is damaged, or is neither a workbook nor text in UTF-8, UTF-16 or Windows-1252."
+    raise FileError(name, cause)

@@ -17,6 +17,7 @@ POSSIBLE: dict[str, tuple[float, float]] = {
     Channel.WIND_MS: (0, 120),
 }
 MAX_IMPOSSIBLE_SHARE = 0.2
+MIN_RISING_READINGS = 48
 NO_VALUE_CODES = (-9999, -99999, -999999)
 
 _USUAL_UNITS: dict[str, str] = {
@@ -34,11 +35,18 @@ def convert(
     if (values <= NO_VALUE_CODES[0]).any() and (coded := np.isin(values, NO_VALUE_CODES)).any():
         context.tally("Codes for no value, such as -9999, read as gaps", coded.sum())
         values = np.where(coded, np.nan, values)
+    if unit.per_interval and _only_rises(values[~np.isnan(values)]):
+        context.note("Its energy only rises, so check that it is not a meter's running total.")
     if (unit.scale, unit.offset) != (1, 0):
         values = values * unit.scale + unit.offset
     if measure.channel in POSSIBLE:
         values = _possible_weather(context, measure, values)
     return measure, values
+
+
+def _only_rises(values: Floats) -> bool:
+    long_enough = len(values) >= MIN_RISING_READINGS
+    return bool(long_enough and values[-1] > values[0] and (np.diff(values) >= 0).all())
 
 
 def _settle(context: Context, measure: Measure, values: Floats, titled: Unit | None) -> Unit:

@@ -35,6 +35,7 @@ INTERVALS = (60, 30, 15, 10, 5, 1)
 
 _NUMBERED = re.compile(r"(?:p|hh|he|h|ti|period|interval|hour)?[ _]?(\d{1,3})", re.IGNORECASE)
 _RANGE = re.compile(r"(\d\d?:\d\d) *(?:-|–|to) *(\d\d?:\d\d)")
+_PREFERRED = re.compile(r"date|name|unit", re.IGNORECASE)
 _FRACTION = re.compile(r"[01]|0[.,]\d+")
 
 
@@ -48,8 +49,12 @@ class _Header:
     numbered: bool
 
     def position(self, *roles: Role) -> int | None:
-        others = (n for n in range(len(self.labels)) if n not in self.slots)
-        return next((n for n in others if role_of(self.labels[n]) in roles), None)
+        """Of 'Day' and 'Date', the date; of 'Site ID' and 'Site name', the name."""
+        others = sorted(set(range(len(self.labels))).difference(self.slots))
+        fitting = [n for n in others if role_of(self.labels[n]) in roles]
+        if Role.TIME in roles and not fitting and not self.numbered:
+            fitting = [n for n in others if n == self.slots[0] - 1 and not self.labels[n]]
+        return max(fitting, key=lambda n: bool(_PREFERRED.search(self.labels[n])), default=None)
 
 
 @lru_cache(maxsize=64)
@@ -114,7 +119,8 @@ def _ends(context: Context, header: _Header) -> tuple[Minutes, int]:
     # A 0:00 that comes after the other columns closes the day.
     closing = minutes[-1] == 0 and minutes[0] < minutes[-2]
     starts = 0 in minutes and not closing and not any(ranges)
-    stamps = context.decide("stamps", "start" if starts else "end")
+    # Columns that run to the day's end can only be ends, whatever is said of other files.
+    stamps = context.decide("stamps", "start") if starts else "end"
     if not starts:
         minutes[minutes == 0] = MINUTES_PER_DAY
     steps = np.diff(np.unique(minutes))

@@ -54,7 +54,7 @@ def _as_csv(book: CalamineWorkbook, title: str, percentages: set[Place]) -> str:
             rows[row][column] = f"{Decimal(str(rows[row][column])).scaleb(2):f}%"
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows(map(_shown, row) for row in rows)
-    return text.getvalue()
+    return text.getvalue().replace("\0", "").replace("\r", "")
 
 
 def _shown(cell: object) -> object:

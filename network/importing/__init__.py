@@ -13,6 +13,7 @@ from network.importing.answers import AnswerBook, ImportOptions
 from network.importing.batch import Batch, Progress
 from network.importing.summary import ImportSummary
 from network.models.imports import Import
+from network.system_files import name_system_files
 
 __all__ = ["ImportOptions", "ImportSummary", "import_paths", "import_sources", "try_import"]
 
@@ -40,6 +41,7 @@ def try_import(
     upload: Import | None = None,
 ) -> tuple[ImportSummary, list[FileError]]:
     """Nothing is stored if there is any problem, but the summary still tells what was read."""
+    sources = name_system_files(sources)
     if all(source.is_document for source in sources):
         raise ZonecastError("There are no files to import there.")
     summary = ImportSummary(files=len(sources), dry_run=options.dry_run)

@@ -54,7 +54,7 @@ class Batch:
         self.summary.groups = list(self._groups.values())
         self.summary.changed_anything = (
             readings_changed
-            or self._names.created > 0
+            or self._names.has_saved
             or any(register.added or register.changed for register in self.summary.registers)
         )
 
@@ -107,6 +107,8 @@ class Batch:
             return
         group = self._groups.setdefault(key, FileGroup(key=key, first_file=context.table.name))
         group.answers = group.answers or context.answers.given()
+        if context.table.encoding == "cp1252":
+            context.note("It is not UTF-8, so its accented letters are read as Windows-1252.")
         try:
             kind = recognise(context)
             if isinstance(kind, Layout):
@@ -142,6 +144,9 @@ class Batch:
             parts += 1
         if not context.rows:
             raise context.table.error("it has a header but no readings.")
+        if not parts and context.skipped_units:
+            units = ", ".join(context.skipped_units[:5])
+            raise context.ask("unit", f"'{units}' is not a unit of load or weather. Give the unit")
         context.tally("Files whose readings are all blank", not parts)
 
     def _refuse(self, group: FileGroup, problems: list[FileError]) -> None:

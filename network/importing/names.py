@@ -16,7 +16,7 @@ class Names:
     def __init__(self, summary: ImportSummary) -> None:
         self._summary = summary
         self._known: dict[type[Named], dict[str, Named]] = {}
-        self.created = 0
+        self.has_saved = False
 
     def _of(self, model: type[Named]) -> dict[str, Named]:
         if model not in self._known:
@@ -50,6 +50,6 @@ class Names:
         hint = self.hint(model, name) if hinting else ""
         thing.save()
         self.remember(thing)
-        self.created += 1
+        self.has_saved = True
         self._summary.note(f"Created the {model._meta.verbose_name} '{thing.name}'.{hint}")
         return thing

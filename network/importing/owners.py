@@ -22,7 +22,7 @@ class FileOwners:
 
     def __init__(self, context: Context, names: Names, *, answer_is_for_it: bool) -> None:
         self._context, self._names, self._answer_is_for_it = context, names, answer_is_for_it
-        self._site: Substation | Meter | None = None
+        self._sites: dict[str, Substation | Meter] = {}
         self._named: set[str] = set()
 
     def owner_of(self, series: NamedSeries) -> Owner:
@@ -31,12 +31,13 @@ class FileOwners:
         try:
             if topic == "station":
                 return self._station(name)
-            self._site = self._known_site(name) or self._names.get_or_create(
+            site = self._known_site(name) or self._names.get_or_create(
                 Substation, name, hinting=True
             )
         except ValidationError as invalid:
             raise self._context.table.error(f"the {topic} name: {invalid.messages[0]}") from None
-        return self._site
+        self._sites[site.key] = site
+        return site
 
     def _known_site(self, name: str) -> Substation | Meter | None:
         return self._names.find(Meter, name) or self._names.find(Substation, name)
@@ -48,8 +49,8 @@ class FileOwners:
         name: str = (
             given if given and (not own or (replaceable and self._answer_is_for_it)) else own
         )
-        if not name and topic == "station" and self._site:
-            name = self._site.name
+        if not name and topic == "station" and (site := self._only_site()):
+            name = site.name
             context.note(f"Its weather is stored under a station named after the site, '{name}'.")
         if not name:
             cause = f"it does not say which {topic} it is for. Add a {topic} column, or name it"
@@ -75,11 +76,15 @@ class FileOwners:
         return published_site(self._context.table) if topic == "substation" else ""
 
     def _station(self, name: str) -> Station:
-        station, site = self._names.get_or_create(Station, name), self._site
-        # Without a station or a position, the site would have no weather at all.
+        """A site that would have no weather at all takes what comes with its own readings."""
+        station = self._names.get_or_create(Station, name)
+        site = self._only_site() or self._sites.get(station.key)
         if isinstance(site, Substation) and not site.weather_station_id and site.latitude is None:
             site.weather_station = station
             site.save()
-            self._names.created += 1
+            self._names.has_saved = True
             self._context.note(f"{site} had no weather station, and now uses '{station}'.")
         return station
+
+    def _only_site(self) -> Substation | Meter | None:
+        return next(iter(self._sites.values())) if len(self._sites) == 1 else None

@@ -88,7 +88,9 @@ def _touched(model: type[Record], reason: str) -> Iterator[_Touched]:
         earlier = None
         if entries[first].history_type != "+":
             past = model.history.filter(id=pk, history_id__lt=first)
-            earlier = past.order_by("-history_id").first()
+            if not (earlier := past.order_by("-history_id").first()):
+                what = model._meta.verbose_name
+                raise ZonecastError(f"It cannot be undone: a {what} has no earlier history.")
         yield _Touched(model, pk, _state(model, earlier), _state(model, entries[last]), now.get(pk))
 
 

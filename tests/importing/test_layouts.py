@@ -35,6 +35,7 @@ def constant(result):
         ("time,import_kwh,export_kwh", "500,2000", {"mw": -3}),
         ("time,mw,capacitor_mvar", "4,6", {"mw": 4, "capacitor_mvar": 6}),
         ("Zeit,MW", "4", {"mw": 4}),
+        ("time,Wind,Humidity\n,km/h,%", "36,50", {"wind_ms": 10, "humidity_percent": 50}),
         ("time,demand\n,kW", "4000", {"mw": 4}),
         ("Load in kW\n\ntime,value", "4000", {"mw": 4}),
         ("", "4", {"mw": 4}),
@@ -81,7 +82,7 @@ def test_a_column_for_each_site_under_one_two_or_three_header_rows(header):
 
 
 def test_bare_site_headings_are_taken_as_megawatts_and_that_is_said():
-    result = read(under("time,Alder,Wind Farm,Block C", "1,-2,3"))
+    result = read(under("time,Alder,Wind Farm,Block C,Total", "1,-2,3,2"))
     assert constant(result) == {("Alder", "mw"): 1, ("Wind Farm", "mw"): -2, ("Block C", "mw"): 3}
     assert "taken to be MW" in result.said
 
@@ -184,6 +185,17 @@ def test_the_bureaus_daily_file_drops_an_extreme_of_several_days():
         "X,012345,2020,01,01,,,\nX,012345,2020,01,02,41.0,2,Y\nX,012345,2020,01,03,30.5,1,N\n"
     )
     assert read(text).series == {("012345", "max_c"): {"2020-01-03 00:00": 30.5}}
+
+
+def test_daily_extremes_are_read_by_heading_whatever_else_a_day_has():
+    header = "Date,Minimum temperature (°C),Maximum temperature (°C),Time,9am Temperature (°C)"
+    observed = joined([header], *([f"2020-01-1{n}", 10, 30, "14:20", 20] for n in range(3)))
+    in_parts = joined(
+        ["max_c,min_c,day,month,year"], *([30, 10, 10 + n, 1, 2020] for n in range(3))
+    )
+    for result in (read(observed), read(in_parts + "90,30,33,,\n")):
+        assert (result.values("", "min_c"), result.values("", "max_c")) == ([10] * 3, [30] * 3)
+        assert (len(result.series), result.times("", "max_c")[0]) == (2, "2020-01-10 00:00")
 
 
 def test_the_bureaus_half_hourly_file_is_read_in_standard_time_without_its_extra_reports():

@@ -30,7 +30,7 @@ def test_every_register_is_told_from_the_others_by_its_columns(name):
 
 
 def test_a_register_as_people_type_it(db):
-    sites = "Our zones\n\nSubstation ;Power Factor;Firm MVA (summer);Weather station\n"
+    sites = "Our zones\n\nSubstation ;Power Factor;Firm MVA (summer);Weather station\n;%;MVA;\n"
     steps = "Kind,Site,Date,Planned MVA,Committed\n"
     import_files(
         {

@@ -26,6 +26,7 @@ from tests.importing.support import (
     workbook,
     zipped,
 )
+from tests.support import ROOT
 
 CLEAN = rows("site,time,kW", "2021-06-13 00:30", 30, [1234.5, -20.25, 7000], lead="Café,")
 SEMICOLONS = CLEAN.replace(",", ";")
@@ -47,6 +48,7 @@ SAVED = {
     "title and blank rows": "Load, by zone\n\n" + CLEAN.replace("\n", "\n\n") + ",,\n",
     "empty columns": "".join(f",{line},,\n" for line in CLEAN.splitlines()),
     "a total": CLEAN + "Total,,8214.25\nEnd of report\n",
+    "excel 97": (ROOT / "tests" / "data" / "load.xls").read_bytes(),
     "workbook": workbook({"A": list(csv.reader(io.StringIO(CLEAN))), "Empty": []}),
 }
 
@@ -73,6 +75,11 @@ def test_a_doubtful_decimal_mark_is_said_and_can_be_given():
     assert read(text, decimal="comma").values()[0] == 1.234
 
 
+def test_mixed_encodings_are_refused_by_row():
+    with pytest.raises(FileError, match="row 5: it mixes UTF-8 with another encoding"):
+        read(CLEAN.encode() + "Café,2021-06-13 02:00,1".encode("cp1252"))
+
+
 def test_a_historians_text_is_a_counted_gap():
     cells = [1, "Bad", "I/O Timeout", "Bad", "Shutdown", "#DIV/0!", -9999, 0, -2]
     result = read(rows("time,mw", "2021-06-13 00:30", 30, cells))
@@ -86,6 +93,7 @@ def test_a_historians_text_is_a_counted_gap():
         ("1O.5", "under mw, '1O.5' is not a number"),
         ('"3,5"', "'3,5' is not a number with a decimal point"),
         ("3,5", "it has more cells than the header"),
+        ("about 12.5", "'about 12.5' is not a number"),
         ("inf", "infinite"),
         ('"3', "a quotation mark is not closed"),
     ],
@@ -164,6 +172,7 @@ WHOLE = {
     "nem12.csv": nem12(nem12_channel("E1", "kWh", 60, {20200113: [1] * 24}), "400,1,2,N").encode(),
     "register.csv": b"name,parent,commissioned,power_factor\nA,,1/2/2020,90%\nB,A,,\n",
     "book.xlsx": SAVED["workbook"],
+    "book.xls": SAVED["excel 97"],
     "archive.zip": zipped({"a.csv": CLEAN}),
 }
 

@@ -78,6 +78,14 @@ def test_a_site_is_named_by_its_rows_then_the_user_then_its_file():
     assert sorted(ReadingBlock.objects.values_list("substation__name", flat=True)) == names
 
 
+def test_each_site_takes_the_weather_that_comes_with_its_load():
+    text = load(["1,20"] * 2, header="site,time,mw,temp_c")
+    import_texts(text + text.replace("Alder", "Birch").replace(",20\n", ",30\n"))
+    pairs = Substation.objects.values_list("name", "weather_station__name")
+    assert list(pairs) == [("Alder", "Alder"), ("Birch", "Birch")]
+    assert list(stored("temperature_c", station__name="Birch").values()) == [30, 30]
+
+
 def test_a_misspelt_site_is_created_with_a_hint_and_documents_are_skipped():
     summary = import_files(
         {"a.zip": zipped({"s.csv": "name\nAlders", "l.csv": load([1, 2]), "README": "Hi"})}
