@@ -31,7 +31,7 @@ def test_a_planner_runs_a_forecast_reads_a_site_and_downloads_the_summary(instal
         page.get_by_role("link", name="See the substations").click()
 
         page.get_by_label("Search").fill("birch")
-        expect(page.locator("#sites tbody tr")).to_have_count(1)
+        expect(page.locator("#rows tbody tr")).to_have_count(1)
         page.get_by_role("link", name="Birch Hill 33_11kV").click()
         assert {"Working-day line", "Non-working line"} <= set(trace_names(page, "temperature"))
         assert {"POE50", "Firm capacity"} <= set(trace_names(page, "forecast"))
