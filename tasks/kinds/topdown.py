@@ -5,10 +5,11 @@ from forecasting.topdown import fit_top_down
 from network.store import DatabaseStore
 from tasks.kinds import Commit, JobKind
 from tasks.models import Job
+from tasks.models.topdown import TopDownFit
 
 
 def finish(job: Job, commit: Commit) -> None:
-    fit = job.top_down_fit
+    fit = TopDownFit.objects.get(job=job)
     result = fit_top_down(fit.inputs(), DatabaseStore(), fit.model, fit.seed)
     fit.forecast_year, fit.code_version = result.forecast_year, code_version()
     fit.result_json = result.model_dump_json()

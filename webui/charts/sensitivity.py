@@ -28,23 +28,20 @@ def sensitivity_chart(days: pd.DataFrame, fit: BaseFit, poe_c: Mapping[int, floa
     reach_c = [*days["temperature_c"][days["fitted"]], *poe_c.values()]
     span = [min(reach_c), max(reach_c)]
     traces.append(line("Sensitivity", span, map(fit.line.at, span), BLUE, hoverinfo="skip"))
-    marks = [
-        {
-            **{"type": "line", "x0": c, "x1": c, "yref": "paper", "y0": 0, "y1": 1},
-            "line": {"color": GREY, "dash": "dot", "width": 1},
-            "label": {
-                "text": f"POE{poe}",
-                "textposition": "start",
-                "xanchor": "right",
-                "yanchor": "bottom",
-                "padding": 12,
-                "font": {"size": 10},
-            },
-        }
-        for poe, c in poe_c.items()
-    ]
-    x_title = f"Mean of the day's maximum and the night's minimum in {fit.year} (°C)"
-    return figure(traces, x_title, "Daily peak (MW)", by_x=False, shapes=marks)
+    upright = {"type": "line", "yref": "paper", "y0": 0, "y1": 1}
+    style = {"color": GREY, "dash": "dot", "width": 1}
+    label = {"yref": "paper", "y": 0.01, "yanchor": "bottom", "xanchor": "right", "textangle": -90}
+    return figure(
+        traces,
+        f"Mean of the day's maximum and the night's minimum in {fit.year} (°C)",
+        "Daily peak (MW)",
+        by_x=False,
+        shapes=[upright | {"x0": c, "x1": c, "line": style} for c in poe_c.values()],
+        annotations=[
+            label | {"x": c, "text": f"POE{poe}", "showarrow": False, "font": {"size": 10}}
+            for poe, c in poe_c.items()
+        ],
+    )
 
 
 def comparison_chart(found: Reconciliation, comparison: Comparison, years: int) -> Figure:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date
+from typing import Any
 
 import pandas as pd
 from pydantic import Field
@@ -18,6 +19,8 @@ from forecasting.methods.sensitivity.fitting import (
 from forecasting.methods.sensitivity.temperatures import Climate, PoeLevels, severity_sign
 from forecasting.seasons import season_slice
 from forecasting.sites.inputs import choose_station
+from forecasting.snapshot import StepKind
+from forecasting.store import cached, code_version, content_key
 from forecasting.values import POE_LEVELS, Flag, Frozen, Season, note, warning
 
 
@@ -39,7 +42,11 @@ class Correction(Frozen):
     base_year: int | None = None
     fit: BaseFit | None = None
     peaks: dict[int, CorrectedPeak] = Field(default_factory=dict)
-    flags: tuple[Flag, ...] = Field((), exclude=True)
+    flags: tuple[Flag, ...] = ()
+
+
+class _Corrections(Frozen):
+    seasons: dict[Season, dict[str, Correction]]
 
 
 @dataclass(frozen=True)
@@ -58,11 +65,29 @@ def correction_mw(
     return mw_per_c * (poe_c - peak_day_c) * (1 + growth_percent / 100) ** years_since_base
 
 
-def correct_sites(
-    network: NetworkContext, climate: Climate, season: Season
-) -> dict[str, Correction]:
-    corrector = _Corrector(network, climate, season)
-    return {name: corrector.correct(name) for name in network.snapshot.site}
+def correct_network(network: NetworkContext) -> dict[Season, dict[str, Correction]]:
+    """Cached, since it reads every site's days and no decision, load or transfer changes it."""
+    snapshot = network.snapshot
+    unread: dict[str, Any] = {"decisions": True, "step_changes": True, "sensitivity": {"top_down"}}
+    key = content_key(
+        "analysis",
+        code_version(),
+        snapshot.model_dump_json(exclude=unread),
+        *(s.model_dump_json() for s in snapshot.step_changes if s.kind is StepKind.GENERATOR),
+        *(network.analyses[name].record.model_dump_json() for name in snapshot.site),
+    )
+
+    def compute() -> _Corrections:
+        climate = Climate(snapshot, network.store)
+        correctors = {season: _Corrector(network, climate, season) for season in Season}
+        return _Corrections(
+            seasons={
+                season: {name: corrector.correct(name) for name in snapshot.site}
+                for season, corrector in correctors.items()
+            }
+        )
+
+    return cached(network.store, key, _Corrections, compute).seasons
 
 
 class _Corrector:

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from forecasting.methods.base import NetworkContext, SeasonAnalysis, SiteAnalysis
-from forecasting.methods.sensitivity.correction import Correction, correct_sites
+from forecasting.methods.sensitivity.correction import Correction, correct_network
 from forecasting.methods.sensitivity.growth import generic_growth_mw
 from forecasting.methods.sensitivity.levels import Levels
 from forecasting.methods.sensitivity.season import (
@@ -17,7 +17,6 @@ from forecasting.methods.sensitivity.season import (
     with_terminal_winters,
 )
 from forecasting.methods.sensitivity.supply import Balance
-from forecasting.methods.sensitivity.temperatures import Climate
 from forecasting.methods.sensitivity.top_down import TopDownForecast, choose_top_down
 from forecasting.power import mvar_per_mw
 from forecasting.projection.assembly import compensated_demand, site_forecast, switchable_in
@@ -61,8 +60,7 @@ class _Corrected(NetworkContext):
 
 
 def project(measured: NetworkContext) -> ForecastResult:
-    snapshot, climate = measured.snapshot, Climate(measured.snapshot, measured.store)
-    corrections = {season: correct_sites(measured, climate, season) for season in Season}
+    snapshot, corrections = measured.snapshot, correct_network(measured)
     network = _corrected(measured, corrections)
     top_down, choice_flag = choose_top_down(snapshot)
     seasons = {s: forecast_season(network, s, corrections[s], top_down) for s in Season}
@@ -99,7 +97,9 @@ def _corrected(network: NetworkContext, corrections: Corrections) -> _Corrected:
             season: SeasonAnalysis(
                 poe_mw={year: peak.poe_mw for year, peak in by_site[name].peaks.items()},
                 flags=by_site[name].flags,
-                diagnostics={"correction": by_site[name].model_dump(mode="json")},
+                diagnostics={
+                    "correction": by_site[name].model_dump(mode="json", exclude={"flags"})
+                },
             )
             for season, by_site in corrections.items()
         }
