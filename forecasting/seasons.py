@@ -11,6 +11,7 @@ from forecasting.settings.common import CalendarSettings
 from forecasting.values import Mask, Season
 
 
+@lru_cache(maxsize=4096)
 def _on(month_day: str, year: int) -> date:
     return date(year, int(month_day[:2]), int(month_day[3:]))
 

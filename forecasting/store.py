@@ -108,7 +108,9 @@ def load_grid(
     for block in blocks:
         if block.year <= until.year:
             grid = get_block(store, block.key).in_clock_time(time_zone)
-            if part := grid.window(grid.first_day, min(grid.last_day, until)).trimmed():
+            if grid.last_day > until:
+                grid = grid.window(grid.first_day, until)
+            if part := grid.trimmed():
                 parts.append(part)
     return overlay(parts) if parts else None
 

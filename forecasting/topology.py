@@ -11,6 +11,8 @@ from forecasting.snapshot import Site, SiteKind, Snapshot, StepKind
 def parent_shares(site: Site, day: date) -> dict[str, float]:
     """The share of the site's load on each of its parents. Two parents take half each."""
     parents = [name for name in (site.parent, site.second_parent) if name]
+    if not site.parent_changes and len(parents) < 2:
+        return dict.fromkeys(parents, 1.0)
     changes = sorted(site.parent_changes, key=lambda change: change.date)
     # The register may show the parent before or after a change, so wind back and then forward.
     moves = [(change.to_parent, change.from_parent) for change in reversed(changes)]

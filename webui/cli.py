@@ -1,5 +1,7 @@
 """The `zonecast` command."""
 
+import atexit
+import gc
 import os
 import sys
 from importlib import import_module
@@ -13,6 +15,9 @@ def main() -> None:
     # Sites are spread over processes; threads inside each would only fight for the same cores.
     for library in ("OPENBLAS", "OMP", "MKL"):
         os.environ.setdefault(f"{library}_NUM_THREADS", "1")
+    # The libraries' million objects never die: by default a run spends a fifth of its time on them.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     os.environ["DJANGO_SETTINGS_MODULE"] = "webui.settings"
     arguments = sys.argv[1:]
     if arguments[:1] == ["test"]:

@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy.cluster.hierarchy import linkage
 
 from forecasting.settings.common import CleansingSettings
 from forecasting.values import Floats
@@ -48,7 +48,7 @@ def cluster_days(profiles: Floats, settings: CleansingSettings) -> Clustering:
     if not counts or total_squares < 1e-9:
         return Clustering(np.zeros(days, np.intp), np.empty(0), {})
 
-    merges = linkage(centred, "centroid")
+    merges = scipy.cluster.hierarchy.linkage(centred, "centroid")
     sizes = np.concatenate([np.ones(days), merges[:, 3]])
     left, right = sizes[merges[:, 0].astype(int)], sizes[merges[:, 1].astype(int)]
     within_squares = np.cumsum(left * right / (left + right) * merges[:, 2] ** 2)

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pandas as pd
-from scipy.ndimage import median_filter
+import scipy
 
 from forecasting.series import MINUTES_PER_DAY, daily_max
 from forecasting.settings.common import CleansingSettings
@@ -47,7 +47,7 @@ def find_spikes(values: Floats, usual: Floats, settings: CleansingSettings) -> M
     """One or two readings far from the median of their five, in either direction."""
     present = ~np.isnan(values)
     median = np.zeros_like(values)
-    median[present] = median_filter(values[present], size=5, mode="mirror")
+    median[present] = scipy.ndimage.median_filter(values[present], size=5, mode="mirror")
     distance = np.where(present, np.abs(values - median), 0)
     # A real peak stands further out from hourly neighbours than from quarter-hourly ones.
     share = settings.spike_share * math.sqrt(max(MINUTES_PER_DAY / values.shape[1] / 15, 1))

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import scipy
 from numpy.typing import NDArray
-from scipy.ndimage import binary_propagation
 
 from forecasting.series import daily_max
 from forecasting.settings.common import CleansingSettings
@@ -59,7 +59,7 @@ def find_mild_day_outliers(days: pd.DataFrame, season: Season, settings: Cleansi
     jumped = (sudden | _day_before(sudden)) & milder_than(settings.extreme_day_quantile)
     evident = (moderate & _day_before(moderate)) | jumped
     # Switching that is plain on one day is still in place on the severe day next to it.
-    found = binary_propagation(switched & evident, mask=switched)
+    found = scipy.ndimage.binary_propagation(switched & evident, mask=switched)
     # The days on which it starts and ends have an ordinary low.
     ends = (sudden & np.append(found[1:], False)) | _day_before(found)
     outliers[known] = found | (far_above & (mild | ends))

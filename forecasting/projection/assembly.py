@@ -1,7 +1,9 @@
 """One site's result, put together from its history, outlook and path."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from datetime import date
+from functools import lru_cache
 
 from forecasting.methods.base import NetworkContext
 from forecasting.power import compensate, mvar_per_mw, signed_mva, switchable_mvar
@@ -18,14 +20,31 @@ FLAGGED_SEASONS = 7
 
 
 def switchable_in(snapshot: Snapshot, site: Site, season: Season, year: int) -> list[float]:
+    if not site.capacitors:
+        return [0.0]
     day = snapshot.step_cutoff(season, year)
-    return switchable_mvar((c.step_mvar, c.steps) for c in site.capacitors if c.in_service(day))
+    banks = tuple((c.step_mvar, c.steps) for c in site.capacitors if c.in_service(day))
+    return list(_switchable(banks))
+
+
+_switchable = lru_cache(maxsize=256)(switchable_mvar)
+
+
+def _ratings(
+    site: Site, rating_on: Callable[[Season, date], float | None], season: Season, days: list[date]
+) -> tuple[float | None, ...]:
+    if not (site.rating_changes or site.commissioned or site.retired):
+        return (rating_on(season, days[0]),) * len(days)
+    return tuple(rating_on(season, day) if site.in_service(day) else None for day in days)
 
 
 def compensated_demand(
     mw: Sequence[float], uncompensated_mvar: Sequence[float], switchable: Sequence[list[float]]
 ) -> Demand:
-    mvar = [compensate(*year) for year in zip(uncompensated_mvar, switchable, strict=True)]
+    mvar = [
+        compensate(load, totals) if len(totals) > 1 else load
+        for load, totals in zip(uncompensated_mvar, switchable, strict=True)
+    ]
     return Demand(
         mw=tuple(mw),
         uncompensated_mvar=tuple(uncompensated_mvar),
@@ -62,8 +81,8 @@ def site_forecast(
                 key=lambda step: (step.year, step.date),
             )
         ),
-        firm_mva=tuple(site.firm_mva(season, d) if site.in_service(d) else None for d in cutoffs),
-        total_mva=tuple(site.total_mva(season, d) if site.in_service(d) else None for d in cutoffs),
+        firm_mva=_ratings(site, site.firm_mva, season, cutoffs),
+        total_mva=_ratings(site, site.total_mva, season, cutoffs),
         load_duration_hours=analysis.record.load_duration_hours.get(season, ()),
         weather_station=analysis.record.station,
         temperature_scale=analysis.record.scale or "",

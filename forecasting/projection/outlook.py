@@ -90,7 +90,8 @@ def outlooks_without_history(
                     *split_mva(mva, factors[site.name].power.value),
                     flags=(warning("new_site", new),),
                 )
-            outlooks |= added
+            if site.name in added:
+                outlooks[site.name] = added[site.name]
         if site.name in outlooks and site.kind is not SiteKind.GENERATOR:
             for parent, share in parent_shares(site, day).items():
                 weight = share * factors[site.name].diversity.value

@@ -106,12 +106,13 @@ class Projection:
         for site in self.all_sites:
             diversity, own = self.factors[site.name].diversity.value, steps[site.name]
             if path := self.paths.get(site.name):
-                diversified_mva = diversity * signed_mva(path.mw[-1], path.mvar[-1])
-                for parent, moved in parent_moves(
-                    self.snapshot, site, self.season, year, diversified_mva
-                ):
-                    steps[parent].append((moved, power_factors[parent]))
+                if site.parent_changes:
+                    mva = diversity * signed_mva(path.mw[-1], path.mvar[-1])
+                    for parent, moved in parent_moves(self.snapshot, site, self.season, year, mva):
+                        steps[parent].append((moved, power_factors[parent]))
                 self._append_year(site, path, year, growth[site.name], own)
+            if not own:
+                continue
             # More output from a generator is less demand on its parent.
             sign = -1 if site.kind is SiteKind.GENERATOR else 1
             for parent, share in parents[site.name].items():

@@ -21,6 +21,8 @@ from forecasting.topology import all_parents, counts_in_system_total, is_top_lev
 from forecasting.values import Frozen, Season
 
 ByYear = dict[int, float]
+# Sites that are summed are then read again at the sum's peaks. This much of them is kept meanwhile.
+KEPT_BYTES = 64_000_000
 
 
 class Coincidence(Frozen):
@@ -69,8 +71,9 @@ def measure_diversity(
         def compute() -> Coincidence:
             raw = load_grid(store, meter, snapshot.settings.calendar.time_zone, snapshot.cutoff)
             own = cleanse(raw, snapshot.settings).used() if raw else None
-            upstream = own or _sum_of(snapshot, records, store, summed)
-            return _coincidence(snapshot, records, store, upstream, members)
+            used_mw = _UsedMw(snapshot, records, store)
+            upstream = own or _sum_of(snapshot, records, used_mw, summed)
+            return _coincidence(snapshot, records, used_mw, upstream, members)
 
         return cached(store, key, Coincidence, compute)
 
@@ -91,26 +94,43 @@ def measure_diversity(
     )
 
 
-def _used_mw(snapshot: Snapshot, record: SiteRecord, store: Store) -> DayGrid:
-    loaded = load_cleansed(site_inputs(snapshot, record.name), record.detail_key, store)
-    assert loaded, "only metered sites get here"
-    return loaded[1].used()
+class _UsedMw:
+    """Gives a site's cleansed readings by its name."""
+
+    def __init__(self, snapshot: Snapshot, records: Mapping[str, SiteRecord], store: Store) -> None:
+        self.snapshot, self.records, self.store = snapshot, records, store
+        self.kept: dict[str, DayGrid] = {}
+        self.room_bytes = KEPT_BYTES
+
+    def __call__(self, name: str) -> DayGrid:
+        if name in self.kept:
+            return self.kept[name]
+        inputs = site_inputs(self.snapshot, name)
+        loaded = load_cleansed(inputs, self.records[name].detail_key, self.store)
+        assert loaded, "only metered sites get here"
+        grid = loaded[1].used()
+        if grid.values.nbytes <= self.room_bytes:
+            self.kept[name] = grid
+            self.room_bytes -= grid.values.nbytes
+        return grid
 
 
 def _sum_of(
-    snapshot: Snapshot, records: Mapping[str, SiteRecord], store: Store, names: list[str]
+    snapshot: Snapshot, records: Mapping[str, SiteRecord], used_mw: _UsedMw, names: list[str]
 ) -> DayGrid:
     """One site at a time, so that memory does not grow with the network."""
     interval = math.lcm(*(records[name].interval_minutes or 1 for name in names))
     total = None
     for name in names:
-        grid = _used_mw(snapshot, records[name], store).coarsened(interval)
+        grid = used_mw(name).coarsened(interval)
         first = min(grid.first_day, total.first_day) if total else grid.first_day
         grid = grid.window(first, snapshot.cutoff)
         if total:
             so_far = total.window(first, snapshot.cutoff).values
             both = so_far + grid.values
-            grid = DayGrid(first, np.where(np.isnan(both), np.fmax(so_far, grid.values), both))
+            gaps = np.isnan(both)
+            both[gaps] = np.fmax(so_far[gaps], grid.values[gaps])
+            grid = DayGrid(first, both)
         total = grid
     assert total
     return total
@@ -119,7 +139,7 @@ def _sum_of(
 def _coincidence(
     snapshot: Snapshot,
     records: Mapping[str, SiteRecord],
-    store: Store,
+    used_mw: _UsedMw,
     upstream: DayGrid,
     members: list[str],
 ) -> Coincidence:
@@ -136,7 +156,7 @@ def _coincidence(
 
     factors: dict[str, dict[Season, ByYear]] = {}
     for name in members:
-        grid = _used_mw(snapshot, records[name], store)
+        grid = used_mw(name)
         factors[name] = {season: {} for season in Season}
         for record in records[name].seasons:
             tried = (m.reading(grid) for m in moments.get((record.season, record.year), ()))

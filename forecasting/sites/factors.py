@@ -10,7 +10,7 @@ from forecasting.seasons import season_dates
 from forecasting.sites.diversity import Coincidence, Diversity
 from forecasting.sites.record import SiteRecord
 from forecasting.snapshot import OverrideKind, Site, Snapshot, find_override
-from forecasting.topology import bottom_up, is_top_level, parent_shares
+from forecasting.topology import all_parents, bottom_up, is_top_level, parent_shares
 from forecasting.values import Season
 
 ASSUMED = "assumed"
@@ -104,8 +104,8 @@ def _to_parents(
 ) -> dict[int, float]:
     """Each season's factor to the parents that it had then."""
     by_year: dict[int, list[float]] = {}
-    for parent, upstream in diversity.by_parent.items():
-        for year, factor in _measured(site, season, upstream).items():
+    for parent in all_parents(site):
+        for year, factor in _measured(site, season, diversity.by_parent.get(parent)).items():
             if parent in parent_shares(site, snapshot.step_cutoff(season, year)):
                 by_year.setdefault(year, []).append(factor)
     return {year: fmean(factors) for year, factors in by_year.items()}

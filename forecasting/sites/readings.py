@@ -21,6 +21,8 @@ def load_channel(
     found = [grid for grid in grids if grid]
     if not found or len(found) < len(meters):
         return None
+    if len(meters) == 1 and meters[0].sign == 1:
+        return found[0].trimmed()
     found = aligned(found)
     total = np.sum([m.sign * grid.values for m, grid in zip(meters, found, strict=True)], axis=0)
     return DayGrid(found[0].first_day, total).trimmed()

@@ -107,7 +107,9 @@ def put_detail(store: Store, detail: SiteDetail) -> str:
 
 def get_detail(store: Store, key: str) -> SiteDetail:
     with np.load(io.BytesIO(store[key]), allow_pickle=False) as saved:
-        days = pd.DataFrame(saved["days"]).set_index("day")
+        table = saved["days"]
+        columns = {name: table[name] for name in table.dtype.names if name != "day"}
+        days = pd.DataFrame(columns, pd.Index(table["day"], name="day"))
         return SiteDetail(
             days, saved["repair_positions"], saved["repair_kinds"], saved["repaired_mw"]
         )
