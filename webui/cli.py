@@ -7,7 +7,7 @@ import sys
 from importlib import import_module
 
 from webui.discovery import modules_of
-from webui.home import home_folder
+from webui.home import CHECKOUT, home_folder, is_checkout
 from webui.management import commands
 
 
@@ -22,6 +22,12 @@ def main() -> None:
     arguments = sys.argv[1:]
     if arguments[:1] == ["test"]:
         import_module("webui.testing").run_tests(arguments[1:])
+    if arguments[:1] == ["benchmark"]:
+        if not is_checkout():
+            sys.exit("The benchmarks come with the source: run them in a checkout.")
+        sys.path.insert(0, str(CHECKOUT))
+        import_module("benchmarks.__main__").main(arguments[1:])
+        return
     if arguments[:1] == ["demo"]:
         # Before the settings load: the demo must never touch a real network's data.
         os.environ.update(ZONECAST_HOME=str(home_folder() / "demo"), DATABASE_URL="", REDIS_URL="")
@@ -36,6 +42,7 @@ def main() -> None:
         print("Usage: zonecast COMMAND [--help]\n")
         for module in modules_of(commands):
             print(f"  {module.__name__.rpartition('.')[2]:10}{module.Command.help}")
+        print(f"  {'benchmark':10}Measure speed and memory (in a checkout).")
         print(f"  {'test':10}Run the tests (in a checkout).")
     else:
         try:

@@ -38,8 +38,8 @@ def serve(host: str, port: int, workers: int, announce: Callable[[str], None]) -
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     with worker_processes(workers):
         get_resolver().check()  # loads every page now, not during someone's first request
-        connection.close()
         announce(f"http://{host}:{getattr(server, 'effective_port', port)}/")
+        connection.close()
         server.run()
 
 

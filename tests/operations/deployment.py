@@ -17,10 +17,10 @@ from pathlib import Path
 import psycopg
 import yaml
 
+from benchmarks.servers import Postgres, Redis, free_port, listens, wait_until
 from benchmarks.visitor import Visitor
 from tests.installation import PASSWORD
 from tests.operations.support import LEASE_SECONDS
-from tests.servers import Postgres, Redis, free_port, listens, wait_until
 from tests.support import ROOT, unavailable
 
 HOST = "zonecast.example"

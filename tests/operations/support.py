@@ -13,12 +13,12 @@ import openpyxl
 from django.conf import settings
 from django.db import connection, connections
 
+from benchmarks.servers import PATIENCE_SECONDS, wait_until
 from forecasting.errors import ZonecastError
 from forecasting.pipeline import run_forecast
 from network.models import Blob
 from tasks.models import Run
 from tests.installation import Installation
-from tests.servers import PATIENCE_SECONDS, wait_until
 from webui.reports import REPORTS, render_report
 
 LEASE_SECONDS = "2"

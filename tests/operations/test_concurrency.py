@@ -8,6 +8,7 @@ import pytest
 from django.db import transaction
 from django.utils import timezone
 
+from benchmarks.servers import wait_until
 from network.importing import import_paths
 from network.models import StepChange
 from tasks.celery import wake_workers
@@ -19,7 +20,6 @@ from tasks.review.signoff import sign, standing, submit
 from tasks.runs import create_run
 from tests.operations.support import at_once, beside_the_test, ended, log_of, undisturbed_sites
 from tests.review.support import panel_members
-from tests.servers import wait_until
 from tests.support import SMALL_NETWORK, forecast_now
 
 pytestmark = pytest.mark.django_db(transaction=True)

@@ -2,19 +2,26 @@
 
 import gzip
 import json
+import os
 import re
 import signal
 
 import pytest
 import redis
 
+from benchmarks.servers import wait_until
 from benchmarks.visitor import Visitor
 from tests.installation import PASSWORD
 from tests.operations.deployment import FROM_THE_PROXY, HOST, Deployment, compose_config
-from tests.servers import needs_services, wait_until
 from tests.support import SMALL_NETWORK
 
-pytestmark = [pytest.mark.services, needs_services]
+pytestmark = [
+    pytest.mark.services,
+    pytest.mark.skipif(
+        not os.environ.get("TEST_DATABASE_URL"),
+        reason="runs in the pass on PostgreSQL and Redis: set TEST_DATABASE_URL and TEST_REDIS_URL",
+    ),
+]
 
 
 @pytest.fixture(scope="module")

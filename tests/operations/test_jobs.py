@@ -8,6 +8,7 @@ import pytest
 from django.db import OperationalError
 from django.utils import timezone
 
+from benchmarks.servers import wait_until
 from forecasting.errors import ZonecastError
 from network.store import DatabaseStore
 from tasks import jobs
@@ -15,7 +16,6 @@ from tasks.celery import advance_job
 from tasks.jobs import MAX_ATTEMPTS, advance, cancel_job, create_job, do_one_part, free_parts
 from tasks.kinds import JobKind
 from tests.operations.support import log_of
-from tests.servers import wait_until
 
 pytestmark = pytest.mark.django_db
 

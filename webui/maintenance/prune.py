@@ -19,7 +19,10 @@ from network.store import DatabaseStore
 from tasks.models import Job
 
 # Any kind that is not listed, such as readings, snapshots and uploads, is never deleted.
-CACHE_KINDS = ("analysis", "detail", "diversity", "levels", "past-forecasts", "record")
+CACHE_KINDS = (
+    *("analysis", "record", "detail", "diversity", "levels", "past-forecasts"),
+    *("regression", "peak-weather", "temperatures", "days"),
+)
 KEYS_A_DELETE = 500
 
 _IS_CACHED = reduce(or_, (Q(key__startswith=f"{kind}:") for kind in CACHE_KINDS))

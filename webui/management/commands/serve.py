@@ -7,6 +7,7 @@ from django.core.management import call_command
 
 from tasks.local import local_cores
 from webui.access import Role
+from webui.accounts import setup_path
 from webui.management.base import ZonecastCommand
 from webui.serving import serve
 
@@ -33,12 +34,10 @@ class Command(ZonecastCommand):
             call_command(
                 "user", name, *(f"--role={role}" for role in (Role.ADMINISTRATOR, Role.PLANNER))
             )
-        else:
-            self.stdout.write(
-                "Nobody can sign in yet. Run: zonecast user NAME --role administrator "
-                "--role planner"
-            )
 
     def announce(self, address: str) -> None:
         self.stdout.write(f"Zonecast is at {address} (Ctrl+C stops it)")
+        if not User.objects.exists():
+            setup = f"{address.rstrip('/')}{setup_path()}"
+            self.stdout.write(f"Nobody can sign in yet. Make the first administrator at {setup}")
         self.stdout.flush()

@@ -1,4 +1,4 @@
-"""PostgreSQL and Redis of a test's own, which it may stop, empty and restart."""
+"""A throwaway PostgreSQL and Redis, which their owner may stop, empty and restart."""
 
 import os
 import shutil
@@ -6,73 +6,71 @@ import socket
 import subprocess
 import tempfile
 import time
+from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import Self, TypeVar
 
-import pytest
-
-from tests.support import unavailable
-
-# Generous, since nothing here measures speed and CI may be busy.
 PATIENCE_SECONDS = 120
 
-needs_services = pytest.mark.skipif(
-    not os.environ.get("TEST_DATABASE_URL"),
-    reason="runs in the pass on PostgreSQL and Redis: set TEST_DATABASE_URL and TEST_REDIS_URL",
-)
+Value = TypeVar("Value")
 
 
-def wait_until(condition):
+def wait_until(condition: Callable[[], Value | None], seconds: float = PATIENCE_SECONDS) -> Value:
     """Return the first true value that `condition` gives."""
-    deadline = time.monotonic() + PATIENCE_SECONDS
+    deadline = time.monotonic() + seconds
     while not (value := condition()):
-        assert time.monotonic() < deadline, "it never happened"
+        if time.monotonic() > deadline:
+            raise TimeoutError(f"it did not happen in {seconds} s")
         time.sleep(0.02)
     return value
 
 
-def free_port():
+def free_port() -> int:
     with socket.create_server(("127.0.0.1", 0)) as listener:
-        return listener.getsockname()[1]
+        return int(listener.getsockname()[1])
 
 
-def listens(port):
+def listens(port: int) -> bool:
     with socket.socket() as probe:
         return probe.connect_ex(("127.0.0.1", port)) == 0
 
 
 class Postgres:
-    """With one user, `zonecast`, who needs the password and owns a database of that name."""
+    """With default settings, and a user `zonecast` who needs the password and has a database."""
 
-    def __init__(self, password):
-        debian = sorted(Path("/usr/lib/postgresql").glob("*/bin/initdb"))
-        if not (initdb := shutil.which("initdb") or (debian and debian[-1])):
-            unavailable("PostgreSQL's server is not installed")
+    def __init__(self, password: str) -> None:
+        debian = max(Path("/usr/lib/postgresql").glob("*/bin/initdb"), default=None)
+        if not (initdb := shutil.which("initdb") or debian):
+            raise FileNotFoundError("PostgreSQL's server is not installed: put initdb on PATH")
         self.tools, self.password, self.port = Path(initdb).resolve().parent, password, free_port()
         self.user = "postgres" if os.geteuid() == 0 else None  # it refuses to run as root
 
-    def __enter__(self):
+    def __enter__(self) -> Self:
         self.folder = Path(tempfile.mkdtemp(prefix="zonecast-postgres-"))
         (self.folder / "password").write_text(self.password)
         if self.user:
             shutil.chown(self.folder, self.user)
         self._run("initdb", "-Uzonecast", "-Ascram-sha-256", "--pwfile=password", "-EUTF8", "-N")
         self.start()
-        self._run("createdb", "-h127.0.0.1", f"-p{self.port}", "-Uzonecast", "zonecast")
+        self.create_database("zonecast")
         return self
 
-    def __exit__(self, *failure):
+    def __exit__(self, *failure: object) -> None:
         if listens(self.port):
             self.crash()
         shutil.rmtree(self.folder)
 
-    def start(self):
-        options = f"-h 127.0.0.1 -p {self.port} -k {self.folder} -c fsync=off"
+    def create_database(self, name: str) -> None:
+        self._run("createdb", "-h127.0.0.1", f"-p{self.port}", "-Uzonecast", name)
+
+    def start(self) -> None:
+        options = f"-h 127.0.0.1 -p {self.port} -k {self.folder}"
         self._run("pg_ctl", "start", "--wait", "--log=log", "-o", options)
 
-    def crash(self):
+    def crash(self) -> None:
         self._run("pg_ctl", "stop", "--mode=immediate")
 
-    def _run(self, tool, *arguments):
+    def _run(self, tool: str, *arguments: str) -> None:
         subprocess.run(
             [self.tools / tool, *arguments],
             cwd=self.folder,
@@ -84,22 +82,22 @@ class Postgres:
 
 
 class Redis:
-    def __init__(self, command, port):
-        if not shutil.which(command[0]):
-            unavailable("Redis's server is not installed")
+    """`command` starts it on `port`."""
+
+    def __init__(self, command: Sequence[str], port: int) -> None:
         self.command, self.port = [*command, "--bind", "127.0.0.1"], port
 
-    def __enter__(self):
+    def __enter__(self) -> Self:
         self.start()
         return self
 
-    def __exit__(self, *failure):
+    def __exit__(self, *failure: object) -> None:
         self.crash()
 
-    def start(self):
+    def start(self) -> None:
         self.process = subprocess.Popen(self.command, stdout=subprocess.DEVNULL)
         wait_until(lambda: listens(self.port))
 
-    def crash(self):
+    def crash(self) -> None:
         self.process.kill()
         self.process.wait()

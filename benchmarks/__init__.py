@@ -1,0 +1,1 @@
+"""Speed and memory, measured from outside. `python3 run.py benchmark` runs them all."""

@@ -1,0 +1,112 @@
+"""Taking one network through an installation: import, runs, edits and pages."""
+
+import csv
+import io
+import sys
+from collections.abc import Collection
+from dataclasses import dataclass, field
+
+from benchmarks import pages
+from benchmarks.installation import Installation
+from benchmarks.networks import Network
+
+READING_SECONDS = 1
+
+_LAST_YEAR = (
+    "SELECT extract(year FROM max(last_day) - 100)::int FROM network_readingblock "
+    "WHERE station_id IS NULL"
+)
+# A zone under an STS if there is one; then a site whose readings are summed into its area's peak.
+_SITE = (
+    "SELECT name FROM network_substation site WHERE kind IN ('zone', 'sts') AND EXISTS "
+    "(SELECT 1 FROM network_readingblock WHERE substation_id = site.id AND year = {year} - 1) "
+    "ORDER BY parent_id IS NULL {order}, id LIMIT 1"
+)
+
+
+@dataclass
+class Figures:
+    """What was not measured is absent."""
+
+    title: str
+    seconds: dict[str, float] = field(default_factory=dict)
+    peak_mb: dict[str, float] = field(default_factory=dict)
+    first_run_peak_mb: float = 0
+    """The most that any process held up to the end of the first run."""
+    loads: dict[str, pages.Load] = field(default_factory=dict)
+    queries: dict[str, int] = field(default_factory=dict)
+
+
+def measure(
+    network: Network, installation: Installation, parts: Collection[str], browsing_seconds: float
+) -> Figures:
+    figures = Figures(network.title, peak_mb=installation.peak_mb)
+
+    def record(name: str, seconds: float) -> None:
+        figures.seconds[name] = seconds
+        print(f"{network.title}: {name} {seconds:.2f} s", file=sys.stderr)
+
+    record("baseline", network.baseline_seconds())
+    record("import", installation.command("import", network.folder)[0])
+    if set(parts) == {"import"}:
+        return figures
+    [(year,)] = installation.query(_LAST_YEAR)
+    with installation.serving(workers=2):
+        record("simulation", installation.timed_run(year, "simulation"))
+        if "edits" in parts:
+            for name, edit in _edits(installation, year).items():
+                installation.import_text(edit)
+                by_command = name == "spot by command"
+                record(
+                    name,
+                    installation.command("forecast", f"--year={year}")[0]
+                    if by_command
+                    else installation.timed_run(year, "simulation"),
+                )
+    figures.first_run_peak_mb = max(installation.peak_mb.values())
+
+    if {"pages", "scale"} & set(parts):
+        views = pages.find_views(installation)
+        figures.queries = {name: view.queries for name, view in views.items()}
+    if "pages" in parts:
+        with installation.serving(workers=0):
+            figures.loads["first"] = pages.open_each_once(installation, views)
+            figures.loads["reading"] = pages.browse(
+                installation, views, browsing_seconds, READING_SECONDS
+            )
+            figures.loads["flat out"] = pages.browse(installation, views, browsing_seconds / 3, 0)
+    for name, method, workers in (("workers", "simulation", 1), ("calibrated", "calibrated", 2)):
+        if name in parts:
+            installation.command("prune")  # so that this is a first run too
+            with installation.serving(workers):
+                record(name, installation.timed_run(year, method))
+    return figures
+
+
+def _edits(installation: Installation, year: int) -> dict[str, str]:
+    zone, top = (
+        installation.query(_SITE.format(year=year, order=order))[0][0] for order in ("ASC", "DESC")
+    )
+
+    def spot(mva: float) -> str:
+        return _csv(
+            kind="spot",
+            substation=zone,
+            date=f"{year + 1}-10-01",
+            mva=mva,
+            committed="yes",
+            reference="Benchmark",
+        )
+
+    return {
+        "spot": spot(4),
+        "day": _csv(substation=zone, date=f"{year - 1}-02-01", reason="Benchmark"),
+        "top-level day": _csv(substation=top, date=f"{year - 1}-02-02", reason="Benchmark"),
+        "spot by command": spot(5),
+    }
+
+
+def _csv(**cells: object) -> str:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows([cells.keys(), cells.values()])
+    return text.getvalue()
