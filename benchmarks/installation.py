@@ -76,7 +76,7 @@ class Installation:
             for _ in range(workers):
                 pulse = Path(self.environment["ZONECAST_HOME"], "worker-pulse")
                 pulse.unlink(missing_ok=True)
-                running.enter_context(self._running("worker"))
+                running.enter_context(self._running("worker", "--until-input-closes"))
                 wait_until(pulse.exists)
             wait_until(lambda: listens(self.port))
             yield
