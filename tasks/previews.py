@@ -10,6 +10,7 @@ from forecasting.pipeline import DEFAULT_SEED, analyse_site, analysis_key, proje
 from forecasting.results import ForecastResult
 from forecasting.sites.inputs import site_inputs
 from forecasting.snapshot import Snapshot
+from forecasting.store import put_value
 from forecasting.topology import check_network
 from network.snapshots import latest_complete_year, take_snapshot
 from network.store import DatabaseStore
@@ -40,6 +41,19 @@ class Preview:
     def result(self) -> ForecastResult:
         """Raises `ZonecastError` where too many sites would have to be analysed first."""
         return _projected(self)
+
+    def as_run(self) -> Run:
+        """Never saved. It lets what draws a run's snapshot and overview draw the preview's."""
+        overview = self.result().model_copy(update={"sites": ()})
+        if self.key not in DatabaseStore():
+            put_value(DatabaseStore(), self.key, self.snapshot)
+        return Run(
+            method=self.method,
+            forecast_year=self.snapshot.forecast_year,
+            seed=self.seed,
+            snapshot_key=self.key,
+            overview_json=overview.model_dump_json(),
+        )
 
 
 def _preview(forecast_year: int, method: str, seed: int) -> Preview:

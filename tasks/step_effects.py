@@ -146,7 +146,8 @@ def _as_projected(
         return Standing(
             year, 0, f"{step.substation} has no {season} forecast for it to join.", past
         )
-    return Standing(own[0].year, sign * sum(o.counted_mva for o in own), own[0].reason, past)
+    first = own[0]  # a method may spread it over several years
+    return Standing(first.year, sign * first.counted_mva, first.reason, past)
 
 
 def _consequences(site: SiteEffect) -> list[str]:

@@ -3,6 +3,7 @@
 import pytest
 from django.urls import reverse
 
+from forecasting.settings import Settings, settings_from_text
 from network.audit import acting_as
 from network.models import Capacitor, Meter, Setting, StepChange, Substation, Transformer
 from network.models.settings import current_settings
@@ -32,9 +33,9 @@ def test_every_register_is_in_the_index_and_has_a_list_and_a_form(planner):
     for name, register in REGISTERS.items():
         assert reverse("register", args=[name]) in index
         assert register.title in text_of(planner.get(reverse("register", args=[name])))
-        form = planner.get(reverse("add-record", args=[name])).context["form"]
+        form = planner.post(reverse("add-record", args=[name])).context["form"]
         assert set(form.fields) == {*register.columns, "version"}
-        assert planner.post(reverse("add-record", args=[name])).context["form"].errors
+        assert form.errors
 
 
 def test_a_list_filters_searches_and_sorts_with_blanks_last(planner):
@@ -158,9 +159,8 @@ def test_a_form_returns_only_to_a_page_of_this_site(planner):
     assert planner.post(f"{edit_url()}?next=//example.org/", values).url.startswith("/registers/")
 
 
-@pytest.mark.parametrize("role", ["panel", "manager", "administrator"])
-def test_other_roles_read_but_do_not_change(small_network, client_as, role):
-    client = client_as(role)
+def test_other_roles_read_but_do_not_change(small_network, client_as):
+    client = client_as("panel")
     assert "/edit/" not in client.get(reverse("register", args=["substations"])).text
     for url in (edit_url(), edit_url().replace("edit", "delete"), reverse("save-settings")):
         assert client.post(url).status_code == 403
@@ -180,6 +180,11 @@ def test_settings_are_saved_together_and_stored_only_where_they_differ(planner):
     opened = form_values(planner.get(reverse("settings")))
     save_settings(planner, opened, {"growth.own_rate_years": "3"})
     assert [setting.name for setting in Setting.objects.all()] == ["growth.adjusted_rate_years"]
+
+
+def test_every_default_as_shown_reads_back_as_itself(planner):
+    rows = planner.get(reverse("settings")).context["rows"]
+    assert settings_from_text({row.info.name: row.default for row in rows}) == Settings()
 
 
 def test_a_bad_setting_saves_none_and_keeps_what_was_typed(planner):

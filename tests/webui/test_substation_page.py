@@ -26,7 +26,7 @@ def run(planner):
 
 
 def decide(client, day, action, **typed):
-    opened = client.get(PAGE, {"day": day}).context["day"]
+    opened = client.get(PAGE, {"day": day}, headers={"HX-Target": "day"}).context["day"]
     data = {"version": opened.get("version", ""), "action": action, "reason": "Switching"} | typed
     return client.post(f"{reverse('decide-day', args=['Elm'])}?day={day}", data, follow=True)
 
@@ -66,13 +66,15 @@ def test_excluding_a_day_previews_the_new_fit_and_leaves_the_run(planner, run):
     assert previewed.demand == forecast_now().result().of("Elm", "summer").demand
 
 
-def test_undoing_an_exclusion_ends_the_preview(planner, run):
-    decide(planner, PEAK_DAY, "exclude")
-    assert "Preview" not in text_of(decide(planner, PEAK_DAY, "undo"))
-    assert not DayOverride.objects.exists()
+@pytest.mark.parametrize("method", ["regression", "sensitivity"])
+def test_a_method_that_corrects_in_its_projection_is_previewed_too(planner, method):
+    forecast_now(method=method)
+    assert decide(planner, PEAK_DAY, "exclude").context["explanation"]["is_preview"]
+    _, previewed = planner.get(reverse("substation-preview", args=["Elm"])).context["moved"][0]
+    assert previewed == forecast_now(method=method).result().of("Elm", "summer").history[-1]
 
 
-def test_a_range_of_days_leaves_other_decisions_alone(planner, run):
+def test_a_range_of_days_leaves_other_decisions_alone(planner):
     first, other, last = date(2020, 3, 2), date(2020, 3, 4), date(2020, 3, 6)
     decide(planner, other, "as_measured", reason="Real")
     decide(planner, first, "exclude", until=last)
@@ -82,7 +84,7 @@ def test_a_range_of_days_leaves_other_decisions_alone(planner, run):
     assert "must be within" in text_of(decide(planner, first, "exclude", until="2019-01-01"))
 
 
-def test_a_day_needs_a_reason_and_two_deciders_get_a_conflict(planner, run):
+def test_a_day_needs_a_reason_and_two_deciders_get_a_conflict(planner):
     assert "Give a reason." in text_of(decide(planner, PEAK_DAY, "exclude", reason=" "))
     decide(planner, PEAK_DAY, "exclude", reason="Theirs")
     refused = decide(planner, PEAK_DAY, "restore", reason="Mine", version="")
@@ -128,12 +130,13 @@ def test_a_proposed_adjustment_is_applied_with_a_reason(planner, run):
     assert Override.objects.get().history.get().history_user.username == "pat"
 
 
-def test_other_roles_see_the_run_and_cannot_correct_it(planner, run, client_as):
+def test_a_preview_is_for_planners_and_ends_when_the_change_is_undone(planner, run, client_as):
     decide(planner, PEAK_DAY, "exclude")
     manager = client_as("manager")
     page = manager.get(PAGE)
     assert page.context["day"]["is_used"]
     assert "reason" not in form_values(page)
+    assert "Preview" not in text_of(decide(planner, PEAK_DAY, "undo"))
     for route in ("decide-day", "decide-exclusions", "apply-override"):
         assert manager.post(reverse(route, args=["Elm"])).status_code == 403
 
@@ -142,7 +145,7 @@ def test_a_site_in_no_run_shows_its_readings_and_can_be_corrected(planner):
     assert "Elm" in text_of(planner.get(reverse("substations")))
     page = decide(planner, PEAK_DAY, "exclude")
     assert "there is no forecast yet" in text_of(page)
-    assert page.context["seasons"][0]["now"].peak_day != PEAK_DAY
+    assert page.context["peaks"][0][0].peak_day != PEAK_DAY
     assert "Excluded and restored days 1" in text_of(page)
 
 

@@ -1,13 +1,16 @@
 """Each method's own part of a substation's page: a module with `explain`, and a template.
 
-A module that can draw itself from a site's analysis alone also defines `explain_preview`.
+A module that can draw itself from a site's analysis alone also defines `explain_preview`, which
+saves waiting for the whole network to be projected.
 """
 
+from contextlib import suppress
 from importlib import import_module
 from typing import Any
 
 from django.http import HttpRequest
 
+from forecasting.errors import ZonecastError
 from forecasting.results import SiteForecast
 from tasks.models import Run
 from tasks.previews import Preview
@@ -16,11 +19,14 @@ from tasks.previews import Preview
 def explanation(
     request: HttpRequest, run: Run, forecast: SiteForecast, preview: Preview | None = None
 ) -> dict[str, Any]:
-    """Context for `{% include explanation.template %}`."""
+    """Context for `{% include explanation.template %}`; of the preview, where it can be had."""
     module = import_module(f"{__name__}.{run.method}")
-    context: dict[str, Any]
+    common: dict[str, Any] = {"template": f"methods/{run.method}.html"}
     if preview and hasattr(module, "explain_preview"):
-        context = module.explain_preview(request, preview, forecast) | {"is_preview": True}
-    else:
-        context = module.explain(request, run, forecast)
-    return context | {"template": f"methods/{run.method}.html"}
+        return {**module.explain_preview(request, preview, forecast), **common, "is_preview": True}
+    with suppress(ZonecastError):  # the preview's own panel says why it has no forecast
+        if preview:
+            run = preview.as_run()
+            forecast = preview.result().of(forecast.substation, forecast.season)
+            common["is_preview"] = True
+    return {**module.explain(request, run, forecast), **common}

@@ -74,6 +74,7 @@ def _explain(
         "fit": fit,
         "lines": lines,
         "past": past,
+        "run_poe50_mw": in_run and {p.year: p.poe_mw.get(50) for p in in_run.history}.get(year),
         "chart": temperature_chart(days, forecast.season, fit, forecast.temperature_scale, run_fit),
     }
 

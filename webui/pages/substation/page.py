@@ -10,11 +10,11 @@ from django.shortcuts import render
 from django.views.decorators.vary import vary_on_headers
 
 from forecasting.errors import ZonecastError
-from forecasting.results import SiteForecast
+from forecasting.results import HistoryYear, SiteForecast
 from forecasting.values import Severity
 from network.editing import links_of, records_of, values_of
 from network.models import Substation
-from network.registers import REGISTERS, Register
+from network.registers import REGISTERS, Register, common
 from network.registers.common import OVERRIDES, SUBSTATIONS
 from webui.charts.forecast import forecast_chart, trend_chart
 from webui.methods import explanation
@@ -39,7 +39,6 @@ def render_site(request: HttpRequest, view: SiteView, **more: Any) -> HttpRespon
         "here": view.url(),
         "run_url": view.url(show="run"),
         "preview_url": view.url(show=None),
-        "seasons": _previewed_seasons(view),
     }
     if view.record:
         context |= {
@@ -71,6 +70,10 @@ def render_site(request: HttpRequest, view: SiteView, **more: Any) -> HttpRespon
     assert view.record, "a site in no run is in the register"
     values = values_of(SUBSTATIONS, view.record)
     context["facts"] = [(SUBSTATIONS.field_of(c), value) for c, value in values.items() if value]
+    if view.analysis:
+        levels = view.analysis.seasons[view.season].poe_mw
+        peaks = [peak for peak in view.analysis.record.seasons if peak.season is view.season]
+        context["peaks"] = [(peak, levels.get(peak.year)) for peak in reversed(peaks)]
     return render(request, "substations/unforecast.html", context | more)
 
 
@@ -78,9 +81,10 @@ def forecast_preview(request: HttpRequest, name: str) -> HttpResponse:
     """Fetched after the page, since it projects the whole network."""
     view = site_view(request, name)
     context: dict[str, Any] = {"view": view}
-    if view.preview:
+    if view.preview and view.forecast:
         try:
-            context["now"] = view.preview.result().of(view.name, view.season)
+            now = view.preview.result().of(view.name, view.season)
+            context |= {"now": now, "moved": _moved_seasons(view.forecast, now)}
         except ZonecastError as failure:
             context["unavailable"] = str(failure)
     return render(request, "substations/forecast_preview.html", context)
@@ -94,27 +98,27 @@ def override_form(view: SiteView, data: Mapping[str, Any] | None = None) -> Reco
 
 
 def _record_counts(site: Substation) -> list[tuple[Register, int]]:
+    """The registers that every method reads, and the others in which it has a record."""
     counts = []
     for register in REGISTERS.values():
         if register is not SUBSTATIONS and (links := links_of(register.model, Substation)):
             about = Q(*((link, site) for link in links), _connector=Q.OR)
             counts.append((register, register.model._default_manager.filter(about).count()))
-    return counts
+    return [
+        (register, count) for register, count in counts if count or register in common.REGISTERS
+    ]
 
 
-def _previewed_seasons(view: SiteView) -> list[dict[str, Any]]:
-    """The seasons whose peaks in the preview are not the run's, latest first."""
-    if view.analysis is None:
-        return []
-    levels = view.analysis.seasons[view.season].poe_mw
-    in_run = {past.year: past for past in view.forecast.history} if view.forecast else {}
-    rows = []
-    for now in reversed(view.analysis.record.seasons):
-        past, poe_mw = in_run.get(now.year), levels.get(now.year, {})
-        same = past and past.actual_mw == now.actual_mw and poe_mw in ({}, past.poe_mw)
-        if now.season is view.season and not same:
-            rows.append({"now": now, "poe_mw": poe_mw, "past": past})
-    return rows
+def _moved_seasons(
+    in_run: SiteForecast, now: SiteForecast
+) -> list[tuple[HistoryYear, HistoryYear]]:
+    """Each past season whose peak or correction differs, before and after, latest first."""
+    before, after = ({past.year: past for past in each.history} for each in (in_run, now))
+    pairs = (
+        (before.get(year, HistoryYear(year=year)), after.get(year, HistoryYear(year=year)))
+        for year in sorted(before | after, reverse=True)
+    )
+    return [(a, b) for a, b in pairs if (a.actual_mw, a.poe_mw) != (b.actual_mw, b.poe_mw)]
 
 
 def _year_rows(forecast: SiteForecast) -> list[dict[str, Any]]:

@@ -11,6 +11,7 @@ from django.urls import reverse
 
 from forecasting.cleansing import Cleansed
 from forecasting.errors import ZonecastError, did_you_mean
+from forecasting.methods import DEFAULT_METHOD
 from forecasting.methods.base import SiteAnalysis
 from forecasting.results import SiteForecast
 from forecasting.seasons import season_dates
@@ -19,6 +20,7 @@ from forecasting.sites.history import load_cleansed
 from forecasting.sites.inputs import site_inputs
 from forecasting.sites.record import get_detail
 from forecasting.snapshot import Snapshot
+from forecasting.store import code_version
 from forecasting.values import Season, name_key
 from network.models import Substation
 from network.store import DatabaseStore
@@ -55,6 +57,11 @@ class SiteView:
     def is_editable(self) -> bool:
         """Corrections are made only while their effect is in view."""
         return self.is_planner and bool(self.record) and self.is_preview == bool(self.preview)
+
+    @property
+    def is_upgraded(self) -> bool:
+        """The arithmetic is no longer the run's, so a preview may differ for that reason too."""
+        return self.run is not None and self.run.code_version != code_version()
 
     @cached_property
     def analysis(self) -> SiteAnalysis | None:
@@ -133,7 +140,7 @@ def site_view(request: HttpRequest, name: str) -> SiteView:
     preview = None
     try:
         if not result:
-            preview = preview_next()
+            preview = preview_next(DEFAULT_METHOD)
         elif run and record and is_planner:
             preview = _preview_if_changed(run, name)
     except ZonecastError:
