@@ -13,11 +13,25 @@ from forecasting.method_inputs.regression import (
     DriverValue,
     EnteredWeather,
     ModelChoice,
+    PeakDay,
     RegressionInputs,
     SiteTreatment,
 )
-from forecasting.snapshot import GrowthDecision, Override, Site, Snapshot
-from tests.forecasting.builders import SUMMER, codes, daily_cycle, metered, rates, row, site, step
+from forecasting.pipeline import run_forecast
+from forecasting.settings import settings_from_text
+from forecasting.snapshot import GrowthDecision, Override, Site, Snapshot, Station
+from tests.forecasting.builders import DAYS as DAYS_READ
+from tests.forecasting.builders import (
+    SUMMER,
+    codes,
+    daily_cycle,
+    metered,
+    rates,
+    readings,
+    row,
+    site,
+    step,
+)
 from tests.regression.builders import hot_days, line, model_of, mva, regress
 
 LISTED = Site(name="A", power_factor=0.9)
@@ -58,6 +72,30 @@ def test_readings_give_their_three_highest_days_and_an_override_replaces_the_top
     assert peaks(overrides=[lower]) == approx(
         {"2020-01-07": 22.5, "2020-02-18": 22, "2020-03-03": 21}
     )
+
+
+def test_listed_days_without_weather_take_their_stations():
+    store, max_c = {}, np.full((len(DAYS_READ), 1), 30.0)
+    max_c[row("2020-01-05")] = 40
+    station = Station(name="S", readings=readings(store, max_c=max_c, min_c=max_c * 0 + 20))
+    days = [PeakDay(substation="A", date=day.date, peak_mva=day.peak_mva) for day in DAYS[-6:]]
+    snapshot = Snapshot(
+        forecast_year=2020,
+        sites=[Site(name="A", weather_station="S")],
+        stations=[station],
+        settings=settings_from_text({"regression.min_seasons": "2"}),
+        regression=RegressionInputs(peak_days=days),
+    )
+    points = model_of(run_forecast(snapshot, store, "regression"), "A").points
+
+    hot = next(point for point in points if point.day == date(2020, 1, 5))
+    assert hot.values == {
+        "year": 2020,
+        "max_c": 40,
+        "min_c": 20,
+        "degree_days": 12,
+        "degree_days_3": 26,
+    }
 
 
 def test_ten_years_follow_the_line_and_later_ones_move_to_the_regional_rate():
@@ -127,6 +165,14 @@ def test_entered_weather_replaces_the_percentiles():
 def test_the_panel_picks_another_model_or_its_own_rate(choice, percent, expected):
     decision = GrowthDecision(substation="A", season=SUMMER, choice=choice, growth_percent=percent)
     assert mva(regress(site("A", line(40, 1)), decisions=[decision]), "A")[:3] == approx(expected)
+
+
+def test_the_panels_decision_holds_over_a_planners_choice_and_says_so():
+    decision = GrowthDecision(substation="A", season=SUMMER, choice="min_c")
+    choice = ModelChoice(substation="A", season=SUMMER, variables=["max_c"])
+    result = regress(LISTED, peak_days=DAYS, choices=[choice], decisions=[decision])
+    assert model_of(result, "A").fit.variables == ("min_c",)
+    assert "choice_overruled" in codes(result.of("A", SUMMER))
 
 
 def test_past_transfers_are_adjusted_out_and_past_block_loads_are_not():

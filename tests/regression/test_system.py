@@ -6,7 +6,9 @@ import numpy as np
 from pytest import approx
 
 from forecasting.method_inputs.regression import DriverValue, Energy, PeakDay
-from tests.forecasting.builders import codes, site
+from forecasting.pipeline import run_forecast
+from forecasting.snapshot import Snapshot
+from tests.forecasting.builders import codes, daily_cycle, metered, readings, site
 from tests.regression.builders import line, regress, system_of
 
 YEARS = range(2014, 2021)
@@ -41,6 +43,19 @@ def test_without_system_peaks_the_sites_are_added_up_and_there_are_no_losses():
 
     assert system.actual_mva[2020] == approx(70)
     assert (system.loss_percent, system.mva[50][:2]) == (0, approx((71, 72)))
+
+
+def test_an_areas_meter_gives_the_system_peaks_and_so_the_losses():
+    store = {}
+    snapshot = Snapshot(
+        forecast_year=2020,
+        sites=[metered(store, "A", {"area": "City", "power_factor": 1}, mw=daily_cycle(50))],
+        area_readings={"City": readings(store, mw=daily_cycle(52))},
+    )
+    system = system_of(run_forecast(snapshot, store, "regression"))
+
+    assert system.actual_mva == approx({2019: 52, 2020: 52})
+    assert (system.loss_percent, system.bottom_up_mva[0]) == approx((4, 52))
 
 
 def test_a_driver_is_selected_and_extended_beyond_its_last_year():

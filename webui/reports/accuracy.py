@@ -55,7 +55,7 @@ def _row(mark: Mark) -> Row:
     grades = [(grade or "").title() for grade in (mark.grade, mark.previous_grade)]
     comment = f"{mark.note} {mark.action}".strip()
     return Row(
-        [mark.substation or SYSTEM_LABEL, mark.unit, *_figures(mark), *grades, comment],
+        [mark.substation or SYSTEM_LABEL, *grades, mark.unit, *_figures(mark), comment],
         Style.PLAIN if mark.substation else Style.STRONG,
     )
 
@@ -71,8 +71,8 @@ def _layout(source: Source) -> list[Sheet]:
             name=season.title(),
             subtitle=f"{season} {snapshot.latest_year(season)}",
             columns=[
-                *(Column("Substation", 27), Column("Unit", 6)),
-                *(Column(label, 9.5) for label in (*labels, "Grade", "Year before")),
+                *(Column("Substation", 27), Column("Grade"), Column("Year before"), Column("Unit")),
+                *(Column(label, 10.5) for label in labels),
                 Column("Comment", 50),
             ],
             rows=[_row(mark) for mark in graded.card.marks if mark.season is season],

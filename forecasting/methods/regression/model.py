@@ -110,7 +110,10 @@ class Models:
         top = max(self.selection.points, key=lambda point: (point.year, point.mva))
         miss = 100 * (fit.predict(top.values) / top.mva - 1) if top.mva > 0 else 0
         if abs(miss) > self.rules.back_fit_percent:
-            missed = f"The model misses the peak of {self.season} {top.year} by {miss:+.1f}%."
+            missed = (
+                f"With that day's weather, the model is {abs(miss):.1f}% "
+                f"{'above' if miss > 0 else 'below'} the peak of {self.season} {top.year}."
+            )
             flags.append(warning("poor_back_fit", missed))
         return flags
 

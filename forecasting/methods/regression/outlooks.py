@@ -13,7 +13,7 @@ from forecasting.power import split_mva
 from forecasting.projection.outlook import Choice, Outlook, choose
 from forecasting.results import Candidate
 from forecasting.snapshot import OWN_RATE
-from forecasting.values import HORIZON_YEARS, POE_LEVELS, Flag, warning
+from forecasting.values import HORIZON_YEARS, POE_LEVELS, Flag, note, warning
 
 LATEST_PEAK = "latest"
 MODEL = "model"
@@ -80,7 +80,7 @@ def site_outlook(
         future = [{YEAR: float(latest + 1 + n)} for n in range(line_years if fit else 0)]
         diagnostics[MODEL] = models.record(fit or models.preferred, future).model_dump(mode="json")
     if models and fit:
-        flags += models.flags
+        flags += [*models.flags, *_overruled(models, fit)]
         if start_mva > 0:
             ratios = {poe: models.mva(fit, {YEAR: latest}, poe) / start_mva for poe in POE_LEVELS}
     corrected_mva = {year: _corrected(models, fit, top) for year, top in tops.items()}
@@ -189,6 +189,14 @@ def _corrected(models: Models | None, fit: Fit | None, top: Point) -> dict[int, 
         poe: top.measured_mva + models.mva(fit, {YEAR: top.year}, poe) - own_mva
         for poe in POE_LEVELS
     }
+
+
+def _overruled(models: Models, fit: Fit) -> list[Flag]:
+    """A planner who chooses a model after the panel has decided would wait for it in vain."""
+    if not models.choice or models.choice.variables is None or fit is models.preferred:
+        return []
+    planned = model_label(models.choice.variables, models.season)
+    return [note("choice_overruled", f"The panel's decision holds over the planner's {planned}.")]
 
 
 def _reason(models: Models | None, fit: Fit | None, treatment: SiteTreatment | None) -> str:

@@ -55,7 +55,8 @@ def wrong_signs(fit: Fit, season: Season, rules: RegressionSettings) -> list[str
 def objection(fit: Fit, season: Season, rules: RegressionSettings) -> str:
     """Why forward selection would not take this model, however well it fits; empty if it would."""
     if wrong := wrong_signs(fit, season, rules):
-        return f"{' and '.join(label(name, season) for name in wrong)} has the wrong sign"
+        names = " and ".join(label(name, season) for name in wrong)
+        return f"{names} {'has' if len(wrong) == 1 else 'have'} the wrong sign"
     if (vif := max(fit.vif, default=1)) > rules.max_vif:
         return f"its variables are collinear (VIF {vif:,.0f})"
     return ""
@@ -66,11 +67,8 @@ def select(
 ) -> Selection:
     """Fit every subset and select forward. Thin or collinear data gives a flag and less model."""
     points, variables, flags = _usable(points, variables, season, rules)
-    most = min(rules.max_variables, len(variables))
-    if (room := max(len(points) - 1 - rules.min_spare_points, 0)) < most:
-        most = room
-        allowed = f"a model of at most {most} variable{'s' * (most != 1)}"
-        flags.append(warning("few_points", f"{len(points)} peaks allow {allowed}."))
+    wanted = min(rules.max_variables, len(variables))
+    most = min(wanted, max(len(points) - 1 - rules.min_spare_points, 0))
 
     fits: dict[frozenset[str], Fit] = {}
     collinear: list[tuple[str, ...]] = []
@@ -87,6 +85,10 @@ def select(
         flags.append(warning("collinear", together))
 
     forward, trials = _select_forward(fits, variables, season, rules)
+    if most < wanted:
+        few = f"{len(points)} peaks allow a model of at most {most} variable{'s' * (most != 1)}."
+        # It matters only if selection might have gone further.
+        flags.append((warning if len(forward.variables) == most else note)("few_points", few))
     for trial in trials:
         if "collinear" in trial.rejected_because:
             left = (

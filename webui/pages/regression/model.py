@@ -34,6 +34,8 @@ from webui.pages.regression import tables
 from webui.pages.regression.overview import regression_run, top_down_of
 from webui.selection import selected_season
 
+SAVED = "The choice is saved. The next regression run uses it, unless the panel decides otherwise."
+
 
 class ChoiceForm(forms.Form):
     variables = forms.CharField(required=False, widget=forms.HiddenInput)
@@ -177,7 +179,7 @@ def choose(request: HttpRequest) -> HttpResponse:
     form = ChoiceForm(request.POST)
     if form.is_valid():
         values = form.cleaned_data | {"season": season.value, "issued": run.forecast_year}
-        version, choice = values.pop("version"), _choice_in_force(run, name, season)
+        version, choice = str(values.pop("version")), _choice_in_force(run, name, season)
         pk = choice.pk if choice and choice.issued == run.forecast_year else None
         try:
             values["substation"] = find_named(Substation, name) if name else None
@@ -187,7 +189,7 @@ def choose(request: HttpRequest) -> HttpResponse:
         except ZonecastError as failure:
             form.add_error(None, f"{failure} Reload the page to see it.")
         else:
-            messages.success(request, "The choice is saved. The next regression run will use it.")
+            messages.success(request, SAVED)
             return redirect(_address(run, name, season))
     messages.error(request, "The choice was not saved: see the form under All subsets.")
     return model_page(request, name, form)
