@@ -142,7 +142,7 @@ class SensitivityInputs(Frozen):
     feeder_peaks: tuple[FeederPeak, ...] = ()
     feeder_transfers: tuple[FeederTransfer, ...] = ()
 
-    def as_of(self, forecast_year: int, cutoff: dt.date | None = None) -> Self:
+    def known_in(self, forecast_year: int) -> Self:
         """Without what was issued or measured later. The method also picks by year as it reads."""
         dated = {
             "site_options": "issued",
@@ -160,6 +160,13 @@ class SensitivityInputs(Frozen):
             for name, year in dated.items()
         }
         return self.model_copy(update=known)
+
+    def as_of(self, forecast_year: int, cutoff: dt.date) -> Self:
+        """For a backtest, in which a judgement with no year of issue could be hindsight."""
+        known = self.known_in(forecast_year)
+        judgements = ("site_options", "poe_temperatures", "top_down")
+        issued = {name: tuple(r for r in getattr(known, name) if r.issued) for name in judgements}
+        return known.model_copy(update=issued)
 
     def options_for(self, season: Season, forecast_year: int) -> dict[str, SiteOptions]:
         """Each site's latest issue."""

@@ -20,4 +20,4 @@ def read(forecast_year: int, readings: OwnerReadings) -> SensitivityInputs:
             "feeder_transfers": rows_of(m.FeederTransfer),
         }
     )
-    return everything.as_of(forecast_year)
+    return everything.known_in(forecast_year)

@@ -28,6 +28,16 @@ def test_check_34_2_at_92_and_98_percent_gives_31_5_and_33_5():
     assert round(climate.poe_levels("Scoresby", SUMMER).temperature_c[10], 1) == 33.5
 
 
+def test_references_are_followed_to_their_end_but_not_round_a_loop():
+    rows = [
+        {"station": name, "season": SUMMER, "reference_station": other, "ratio": 0.5}
+        for name, other in (("A", "B"), ("B", "Hill"), ("X", "Y"), ("Y", "X"))
+    ]
+    climate = Climate(snapshot_of(poe_temperatures=[POE_C, *rows]), {})
+    assert climate.poe_levels("A", SUMMER).temperature_c[10] == 34 / 4
+    assert climate.poe_levels("X", SUMMER) is None
+
+
 def test_poe_temperatures_are_percentiles_of_each_seasons_severest_day():
     store = {}
     hill = station(store, HOT_WEEKDAYS | {"2018-07-02": 6, "2019-07-02": 10})

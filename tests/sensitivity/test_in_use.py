@@ -11,11 +11,13 @@ from pytest import approx
 from forecasting.accuracy.hindsight import as_of
 from forecasting.errors import ZonecastError
 from forecasting.madeup import plan_network, write_network
+from forecasting.values import Season
 from network.importing import import_paths
 from network.models.sensitivity import TopDownValue
 from network.snapshots import take_snapshot
 from tasks.jobs import advance
 from tasks.models.topdown import TopDownFit
+from tests.review.support import approved_now
 from tests.support import forecast_now, import_texts
 from webui.reports import render_report
 
@@ -74,14 +76,16 @@ def test_a_bad_row_is_refused_with_its_cause(terminal, text, cause):
         import_texts(text)
 
 
-def test_an_earlier_forecast_sees_no_later_issue(terminal):
+def test_an_earlier_forecast_sees_no_later_issue_and_a_backtest_no_undated_one(terminal):
     import_texts(
         "source,season,year,poe,mw,issued\nLater,summer,2021,10,99,2020",
         "substation,season,growth_mw,reason,issued\nA,summer,3,Why,2020",
     )
     today = take_snapshot(2020, "sensitivity")
-    for then in (as_of(today, 2019).sensitivity, take_snapshot(2019, "sensitivity").sensitivity):
-        assert ({v.source for v in then.top_down}, then.site_options) == ({"Acme"}, ())
+    earlier, backtest = take_snapshot(2019, "sensitivity"), as_of(today, 2020)
+    assert {value.source for value in earlier.sensitivity.top_down} == {"Acme"}
+    assert {value.source for value in backtest.sensitivity.top_down} == {"Later"}
+    assert earlier.sensitivity.site_options == as_of(today, 2019).sensitivity.site_options == ()
     assert len(today.sensitivity.site_options) == 1
     assert forecast_now(2019, "sensitivity").overview().flags[0].code == "not_reconciled"
 
@@ -122,6 +126,13 @@ def test_any_methods_run_is_compared_with_the_chosen_top_down(terminal, client_a
     assert client.get("/reconciliation/?top_down=Nobody").status_code == 404
     asked = client.get(reverse("api:reconciliation", args=[run.pk]), {"top_down": "Nobody"})
     assert (asked.status_code, "no top-down forecast 'Nobody'" in asked.text) == (400, True)
+
+
+def test_the_panel_reviews_and_signs_off_like_any_other_run(terminal, client_as):
+    run = approved_now(method="sensitivity")
+    assert (run.status, run.method) == ("approved", "sensitivity")
+    assert run.result().of("A", Season.SUMMER).demand[10].mw[1] == approx(54)
+    assert "This run was scaled" in text_of(client_as("manager").get(reverse("reconciliation")))
 
 
 def test_empty_pages_say_what_comes_next(small_network, client_as):

@@ -102,6 +102,12 @@ def test_other_levels_follow_the_top_down_ratios_and_winter_its_own_total():
     assert result.of("B", WINTER).demand[10].mw[0] == approx(32)
 
 
+def test_a_poe50_above_poe10_is_flagged_and_held_down():
+    result = forecast(site("A", 50), top_down=[*top_down({2021: 50}), *top_down({2021: 55}, 50)])
+    assert "In summer 2021" in messages(result, "top_down_out_of_order")[0]
+    assert summer_mw(result, "A", 50)[0] == approx(50)
+
+
 def test_the_first_years_rate_can_be_overridden():
     def bottom_up_mw(**fields):
         result = forecast(

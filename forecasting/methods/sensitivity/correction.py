@@ -216,8 +216,8 @@ class _Corrector:
             return [warning("no_weather", "Its sensitivity needs a weather station: assign one.")]
         if not self._levels(name):
             lacks = (
-                f"Station {station} has too few {season}s for POE temperatures, so nothing is "
-                "corrected. Enter them, or a reference station, under POE temperatures."
+                f"Station {station} has no {season} POE temperatures, so nothing is corrected. "
+                "Import more weather, or enter them or a reference under POE temperatures."
             )
             return [warning("no_poe_temperatures", lacks)]
         if not found:

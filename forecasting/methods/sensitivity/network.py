@@ -73,8 +73,9 @@ def project(measured: NetworkContext) -> ForecastResult:
         for name in snapshot.site
     ]
     flags = [choice_flag]
-    for season in Season if top_down else ():
-        flags += _reconciliation_flags(seasons[season], top_down, forecasts)
+    if top_down:
+        for done in seasons.values():
+            flags += _reconciliation_flags(done, top_down, forecasts)
     return ForecastResult(
         method="sensitivity",
         forecast_year=snapshot.forecast_year,
@@ -224,7 +225,7 @@ def _station_flags(name: str, done: SeasonForecast) -> list[Flag]:
 
 
 def _reconciliation_flags(
-    done: SeasonForecast, top_down: TopDownForecast | None, forecasts: list[SiteForecast]
+    done: SeasonForecast, top_down: TopDownForecast, forecasts: list[SiteForecast]
 ) -> list[Flag]:
     found, season = done.reconciliation, done.supply.season
     if not found.total.top_down_mw:
@@ -234,6 +235,9 @@ def _reconciliation_flags(
         cause = f"No credible scaling of the zones meets the {season} total of {top_down}"
         return [error("not_reconciled", f"{cause}. Check that it is in MW and for this network.")]
     flags = found.warnings()
+    if years := top_down.out_of_order(season):
+        swapped = f"In {season} {years[0]}, {top_down} has a milder POE level above a severer one"
+        flags.append(warning("top_down_out_of_order", f"{swapped}. It is held down to that one."))
     if len(found.total.top_down_mw) < len(found.years):
         last = found.years[len(found.total.top_down_mw) - 1]
         flags.append(note("scale_held", f"After {season} {last} the last scale holds."))

@@ -71,15 +71,20 @@ class Climate:
             self._extremes[name, season] = found
         return self._extremes[name, season]
 
-    def poe_levels(self, name: str, season: Season, *, follow: bool = True) -> PoeLevels | None:
-        """As entered, else a reference station's, else from its own seasons; times its ratio."""
+    def poe_levels(self, name: str, season: Season, via: tuple[str, ...] = ()) -> PoeLevels | None:
+        """As entered, else a reference station's, else from its own seasons; times its ratio.
+
+        None where there are too few seasons, or the references go in a loop.
+        """
+        if name in via:
+            return None
         snapshot = self._snapshot
         row = snapshot.sensitivity.temperatures_for(season, snapshot.forecast_year).get(name)
         if row and row.poe10_c is not None:
             entered = {poe: getattr(row, f"poe{poe}_c") for poe in POE_LEVELS}
             levels: PoeLevels | None = PoeLevels(entered, "entered")
-        elif row and row.reference_station and follow:
-            if levels := self.poe_levels(row.reference_station, season, follow=False):
+        elif row and row.reference_station:
+            if levels := self.poe_levels(row.reference_station, season, (*via, name)):
                 source = f"{row.reference_station}'s ({levels.source})"
                 levels = PoeLevels(levels.temperature_c, source)
         else:

@@ -39,6 +39,14 @@ class TopDownForecast:
             return None
         return np.interp(years, sorted(known), [known[y] for y in sorted(known)], right=np.nan)
 
+    def out_of_order(self, season: Season) -> list[int]:
+        """The years in which a milder POE level is above a more severe one."""
+        levels: dict[tuple[str, int], list[float]] = defaultdict(list)
+        for value in sorted(self.values, key=lambda value: value.poe):
+            if value.season is season:
+                levels[value.terminal, value.year].append(value.mw)
+        return sorted({year for (_, year), mw in levels.items() if mw != sorted(mw, reverse=True)})
+
 
 def held(values: Floats) -> Floats:
     """With its last known value carried on to the end."""
