@@ -27,7 +27,9 @@ def find_doubts(
 
 
 def _rates_apart(forecast: SiteForecast, rules: ReviewSettings) -> Flag | None:
-    if not (options := sorted(forecast.candidates, key=lambda option: option.growth_percent)):
+    """Among fitted lines: a stand-by such as 'no growth' is no evidence."""
+    fitted = (option for option in forecast.candidates if option.line_mva)
+    if not (options := sorted(fitted, key=lambda option: option.growth_percent)):
         return None
     low, high = options[0], options[-1]
     if high.growth_percent - low.growth_percent <= rules.rates_apart_points:

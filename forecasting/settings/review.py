@@ -9,7 +9,7 @@ class ReviewSettings(SettingGroup):
     signatures: Count = 2
     """How many panel members must sign a run to approve it."""
     rates_apart_points: Positive = 2
-    """A site is doubtful if its candidate rates differ by more than this, in % a year."""
+    """A site is doubtful if its fitted rates differ by more than this, in % a year."""
     short_history_seasons: Count = 5
     """A site is doubtful if fewer seasons than this have a peak."""
     scatter_percent: Positive = 5

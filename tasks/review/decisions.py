@@ -125,7 +125,8 @@ def _record(
         )
         decision.choice, decision.growth_percent = choice, growth_percent
         decision.justification = justification
-        decision.seen_percent = None if choice == OWN_RATE else option.growth_percent
+        takes_rate = case.scope is Scope.RATE and choice != OWN_RATE
+        decision.seen_percent = option.growth_percent if takes_rate else None
         decision.seen_start_mva = option.start_mva
         try:
             decision.full_clean(validate_unique=False, validate_constraints=False)

@@ -7,6 +7,7 @@ OPENAPI = {
         "signed in may read; a change needs the same role as on the pages."
     ),
     "VERSION": "1",
+    "TAGS": [{"name": name} for name in ("Runs", "Results", "Panel review", "Sign-off", "Reports")],
     "OAS_VERSION": "3.1.0",
     "SCHEMA_PATH_PREFIX": "/api/v1",
     "SERVE_INCLUDE_SCHEMA": False,

@@ -18,9 +18,9 @@ from webui.charts import (
     line,
     points,
 )
-from webui.charts.forecast import YEAR_AXIS
+from webui.charts.forecast import YEAR_AXIS, trend_chart
 
-# As the trend chart draws the same candidates.
+# As the trend chart draws the same candidates, and review.css their samples.
 CANDIDATE_STYLES = [(GREEN, "solid"), (ORANGE, "dash"), (PURPLE, "dot")]
 SHOWN_SEASONS = 8
 
@@ -48,7 +48,23 @@ def choices_chart(
         ),
         line("Firm", [*past_years, *forecast.years], firm_mva, RED, "longdash", shape="hvh"),
     ]
-    return figure(traces, forecast.season.title(), "POE50 peak (MVA)", xaxis=YEAR_AXIS)
+    chart = figure(traces, forecast.season.title(), "POE50 peak (MVA)", xaxis=YEAR_AXIS)
+    return _keyed_by_table(chart, forecast)
+
+
+def history_chart(forecast: SiteForecast) -> Figure:
+    chart = _keyed_by_table(trend_chart(forecast), forecast)
+    if any(len(option.line_mva) > SHOWN_SEASONS for option in forecast.candidates):
+        chart["layout"]["xaxis"]["dtick"] = 2
+    return chart
+
+
+def _keyed_by_table(chart: Figure, forecast: SiteForecast) -> Figure:
+    """The table of choices shows each candidate's line, and a long label would crowd the plot."""
+    labels = tuple(as_text(option.label) for option in forecast.candidates)
+    for trace in chart["data"]:
+        trace["showlegend"] = not trace["name"].startswith(labels)
+    return chart
 
 
 def movements_chart(movements: Sequence[Movement]) -> Figure:

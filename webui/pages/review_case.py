@@ -21,8 +21,7 @@ from tasks.review.cases import Case, Scope, find_case, last_approved_before, que
 from tasks.review.minutes import minutes_of
 from tasks.review.previews import forecast_with
 from webui.access import Role, allowed, require_role, roles_of, signed_in_user
-from webui.charts.choices import choices_chart
-from webui.charts.forecast import trend_chart
+from webui.charts.choices import choices_chart, history_chart
 from webui.methods import explanation
 from webui.pages.review import queue_url
 from webui.selection import selected_run, selected_season
@@ -134,7 +133,7 @@ def _context(request: HttpRequest, screen: Screen) -> dict[str, Any]:
         "next_url": screen.url(screen.cases[(position + 1) % len(screen.cases)]),
         "other_season": other_season,
         "shown_years": [forecast.years[ahead - 1] for ahead in YEARS_AHEAD],
-        "trend_chart": trend_chart(forecast),
+        "trend_chart": history_chart(forecast),
         "explanation": explanation(request, run, forecast),
         "approved_run": screen.approved_run,
         "approved": approved,
