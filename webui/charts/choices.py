@@ -1,6 +1,7 @@
 """What the panel's choices give, and how two runs differ."""
 
 from collections.abc import Mapping, Sequence
+from textwrap import wrap
 
 from forecasting.comparison import Movement
 from forecasting.results import SiteForecast
@@ -23,6 +24,7 @@ from webui.charts.forecast import YEAR_AXIS, trend_chart
 # As the trend chart draws the same candidates, and review.css their samples.
 CANDIDATE_STYLES = [(GREEN, "solid"), (ORANGE, "dash"), (PURPLE, "dot")]
 SHOWN_SEASONS = 8
+NAME_WIDTH = 13
 
 
 def choices_chart(
@@ -68,7 +70,7 @@ def _keyed_by_table(chart: Figure, forecast: SiteForecast) -> Figure:
 
 
 def movements_chart(movements: Sequence[Movement]) -> Figure:
-    names = [as_text(movement.substation) for movement in movements]
+    names = ["<br>".join(map(as_text, wrap(m.substation, NAME_WIDTH))) for m in movements]
     effects = [
         ("Starting point", "start_mw", BLUE, ""),
         ("Growth", "growth_mw", GREEN, "/"),
@@ -90,6 +92,6 @@ def movements_chart(movements: Sequence[Movement]) -> Figure:
         "",
         "Change in POE50 (MW)",
         barmode="relative",
-        xaxis={"type": "category"},
+        xaxis={"type": "category", "tickangle": 0},
         yaxis={"zeroline": True, "zerolinecolor": GREY, "hoverformat": "+,.2f"},
     )
