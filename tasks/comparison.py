@@ -1,7 +1,9 @@
 """Two runs side by side."""
 
 from collections import defaultdict
+from collections.abc import Hashable
 from dataclasses import dataclass
+from functools import lru_cache
 from statistics import fmean
 
 from forecasting.comparison import Movement, common_years, compare, mw_before
@@ -42,6 +44,13 @@ class Comparison:
 
 def compare_runs(before: Run, after: Run, season: Season, year: int | None = None) -> Comparison:
     """POE50 MW in one year: by default the tenth that both runs forecast."""
+    return _compared(before, after, (before.identity, after.identity), season, year)
+
+
+@lru_cache(maxsize=16)
+def _compared(
+    before: Run, after: Run, identities: Hashable, season: Season, year: int | None
+) -> Comparison:
     old, new = before.result(), after.result()
     years = common_years(*(next(f for f in r.sites if f.season is season) for r in (old, new)))
     if not years:

@@ -1,6 +1,8 @@
 """A run's sites that pass their firm capacity."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass
+from functools import lru_cache
 
 from forecasting.constraints import Risk, risks
 from forecasting.results import SiteForecast
@@ -30,6 +32,11 @@ class Constraint:
 
 def constraints_of(run: Run, poe: int) -> list[Constraint]:
     """At one of `CONSTRAINT_LEVELS`: the soonest first, and then the most at risk."""
+    return list(_constraints(run, run.identity, poe))
+
+
+@lru_cache(maxsize=4)
+def _constraints(run: Run, identity: Hashable, poe: int) -> list[Constraint]:
     column = {50: "first_year_over_firm", 10: "first_year_over_firm_poe10"}[poe]
     found = []
     for row in run.sites.exclude(**{column: None}).order_by("pk"):

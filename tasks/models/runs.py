@@ -1,5 +1,6 @@
 """A run is a record: its snapshot, seed, code version and results. It links to no live input."""
 
+from datetime import datetime
 from functools import lru_cache
 
 from django.db import models
@@ -67,6 +68,11 @@ class Run(models.Model):
 
     def __str__(self) -> str:
         return f"Run {self.pk}"
+
+    @property
+    def identity(self) -> tuple[int, datetime]:
+        """For caches of a finished run's results: a restored database can use an id again."""
+        return self.pk, self.job.created
 
     @property
     def is_final(self) -> bool:

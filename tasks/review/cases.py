@@ -1,8 +1,7 @@
 """The panel's queue: what there is to decide in a run, and how far each case has got."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
-from datetime import datetime
 from enum import StrEnum
 from functools import lru_cache
 
@@ -136,7 +135,7 @@ def last_approved_before(run: Run) -> Run | None:
 
 def queue(run: Run) -> list[Case]:
     """Doubtful cases first, in an order that deciding does not change."""
-    cases = _cases(run, run.job.created, last_approved_before(run))
+    cases = _cases(run, run.identity, last_approved_before(run))
     rows = [] if run.is_final else _decision_rows(run)
     decisions = {(d.substation, d.season): d for d in map(Decision.model_validate, rows)}
     turns = minutes_of(run).filter(kind__in=(Kind.DECIDED, Kind.SENT_BACK, Kind.ANSWERED))
@@ -187,8 +186,7 @@ def _state(
 
 
 @lru_cache(maxsize=8)
-def _cases(run: Run, created: datetime, approved: Run | None) -> tuple[Case, ...]:
-    """`created` tells runs apart where a restored database has used an id again."""
+def _cases(run: Run, identity: Hashable, approved: Run | None) -> tuple[Case, ...]:
     inputs, graded = run.snapshot(), report_card.queue_flags(run)
     before = {(f.substation, f.season): f for f in approved.result().sites} if approved else {}
     lumps: dict[tuple[bool, str, Season], list[SiteForecast]] = {}

@@ -1,5 +1,6 @@
 """The forecast that a choice would give, from the method itself."""
 
+from collections.abc import Hashable
 from functools import lru_cache
 
 from forecasting.methods.base import SiteAnalysis
@@ -24,26 +25,27 @@ def forecast_with(
     decision = GrowthDecision(
         substation=substation, season=case.season, choice=choice, growth_percent=growth_percent
     )
-    return _projected(run, run.snapshot_key, run.method, run.seed, decision)
+    return _projected(run, run.identity, decision)
 
 
 @lru_cache(maxsize=256)
-def _projected(
-    run: Run, snapshot_key: str, method: str, seed: int, decision: GrowthDecision
-) -> SiteForecast | None:
+def _projected(run: Run, identity: Hashable, decision: GrowthDecision) -> SiteForecast | None:
     snapshot = run.snapshot()
     try:
-        analyses = _analyses(run, snapshot_key, method, seed)
+        analyses = _analyses(run, identity)
     except KeyError:
         return None
     trial = snapshot.replace(decisions=(*snapshot.decisions, decision))  # the last one holds
-    result = project_network(trial, analyses, DatabaseStore(), method, seed)
+    result = project_network(trial, analyses, DatabaseStore(), run.method, run.seed)
     return result.of(decision.substation, decision.season)
 
 
 @lru_cache(maxsize=1)
-def _analyses(run: Run, snapshot_key: str, method: str, seed: int) -> dict[str, SiteAnalysis]:
+def _analyses(run: Run, identity: Hashable) -> dict[str, SiteAnalysis]:
     """Only from the store: analysing a network again is a job, not a page's work."""
     snapshot, store = run.snapshot(), DatabaseStore()
-    keys = {name: analysis_key(site_inputs(snapshot, name), method, seed) for name in snapshot.site}
+    keys = {
+        name: analysis_key(site_inputs(snapshot, name), run.method, run.seed)
+        for name in snapshot.site
+    }
     return {name: get_value(store, key, SiteAnalysis) for name, key in keys.items()}

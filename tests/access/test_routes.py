@@ -7,6 +7,8 @@ send it anything. A route that should differ goes in `WRITERS`.
 import re
 from contextlib import contextmanager
 from copy import deepcopy
+from itertools import product
+from uuid import UUID
 
 from django.contrib.auth.models import User
 from django.db import connection, transaction
@@ -50,8 +52,12 @@ def url_of(expression, run):
     records["registers"] = register.model.objects.first()
     record = records.get(template.removeprefix("api/v1/").split("/")[0])
     known = {"pk": record.pk if record else 1, "season": "summer", "extension": "csv"}
-    known |= {"report": "summary", "name": register.name if "registers/" in template else ALDER}
-    return "/" + template % {name: known.get(name, 1) for name in names}
+    for name, unknown in product((ALDER, register.name), (1, UUID(int=1))):
+        known |= {"report": "summary", "name": name}
+        url = "/" + template % {argument: known.get(argument, unknown) for argument in names}
+        if re.match(expression, url[1:]):
+            return url
+    raise AssertionError(f"`url_of` needs a sample value for an argument of /{template}")
 
 
 def methods_of(url):

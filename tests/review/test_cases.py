@@ -40,9 +40,8 @@ def test_only_a_zone_has_a_rate_to_choose(run, panel):
         decide(run, SMELTER, "summer", panel[0], "latest")
 
 
-@pytest.mark.parametrize(
-    ("name", "choice", "cause"),
-    [
+def test_a_bad_decision_is_refused_and_leaves_nothing(run, panel):
+    for name, choice, cause in [
         (ALDER, ("own", 2, " "), "needs a justification"),
         (ALDER, ("own", None, "Because."), "Enter the panel's own rate"),
         (ALDER, ("own", 51, "Because."), "less than or equal to 50"),
@@ -50,11 +49,9 @@ def test_only_a_zone_has_a_rate_to_choose(run, panel):
         (ALDER, ("5-year", 2, ""), "no other choice, has a rate"),
         (ALDER, ("9-year", None, ""), "Choose 7-year, 5-year, own"),
         ("Alder", ("5-year", None, ""), f"Did you mean '{ALDER}'"),
-    ],
-)
-def test_a_bad_decision_is_refused_and_leaves_nothing(run, panel, name, choice, cause):
-    with pytest.raises(ZonecastError, match=cause):
-        decide(run, name, "summer", panel[0], *choice)
+    ]:
+        with pytest.raises(ZonecastError, match=cause):
+            decide(run, name, "summer", panel[0], *choice)
     assert not GrowthDecision.objects.exists()
     assert not run.events.filter(kind="decided").exists()
 

@@ -56,12 +56,11 @@ def test_a_conflict_keeps_what_was_typed_and_can_then_be_sent_again(run, client_
     assert GrowthDecision.objects.get().growth_percent == 1.25
 
 
-@pytest.mark.parametrize(
-    ("action", "status"), [("comment", 302), ("decide", 403), ("send_back", 403)]
-)
-def test_a_planner_may_talk_but_not_decide(run, client_as, action, status):
-    sent = {"action": action, "choice": "5-year", "text": "Please."}
-    assert client_as("planner").post(case_url(ALDER, run, "summer"), sent).status_code == status
+def test_a_planner_may_talk_but_not_decide(run, client_as):
+    client, url = client_as("planner"), case_url(ALDER, run, "summer")
+    for action, status in {"comment": 302, "decide": 403, "send_back": 403}.items():
+        sent = {"action": action, "choice": "5-year", "text": "Please."}
+        assert client.post(url, sent).status_code == status
 
 
 def test_the_screen_shows_what_each_choice_gives(run, client_as):
@@ -119,7 +118,7 @@ def test_constraints_list_the_soonest_first_and_what_could_not_be_tested(small_n
     import_texts(f"name,firm_mva_summer\n{CEDAR},1\nElm,")
     forecast_now()
     page = client_as("manager").get("/constraints/")
-    first = page.context["constraints"][0]
+    first = page.context["page"][0]
     assert (first.forecast.substation, first.first.year, len(first.risks)) == (CEDAR, 2021, 25)
     assert "for lack of a firm capacity: Elm" in page.text
 

@@ -29,9 +29,9 @@ def save_user(page, name, *roles):
     click(page, "button", "Save")
 
 
-def set_up(page, installation, *roles):
-    code = "from webui.accounts import setup_path; print(setup_path())"
-    page.goto(installation.run("shell", "-v0", "-c", code).stdout.strip())
+def set_up(page, server, *roles):
+    """From the address that a new installation prints."""
+    page.goto(re.search(r"http://\S+/setup/\S+", server.printed + server.stdout.readline())[0])
     save_user(page, "admin", *roles)
     expect(page.get_by_role("heading", name="There is no forecast yet")).to_be_visible()
 
@@ -97,7 +97,7 @@ def review_by_keyboard(page):
 def test_a_transfer_goes_from_the_planner_through_the_panel_to_the_managers_workbook(installation):
     installation.run("import", SMALL_NETWORK / "inputs")
     with installation.serving("serve", "--workers=1") as server, chromium_page(server.url) as page:
-        set_up(page, installation)
+        set_up(page, server)
         for name, role in USERS.items():
             page.goto("/users/add/")
             save_user(page, name, role)
@@ -167,7 +167,7 @@ def visit(page, url):
 
 def test_no_page_in_the_menu_logs_an_error_with_data_or_without(installation, tiny_files):
     with installation.serving("serve", "--workers=0") as server, chromium_page(server.url) as page:
-        set_up(page, installation, "Panel")
+        set_up(page, server, "Panel")
         menu = [link.get_attribute("href") for link in page.locator(".top a[href^='/']").all()]
         assert {"/review/", "/users/", "/account/"} <= set(menu)
         urls = [*dict.fromkeys(menu), "/runs/compare/"]

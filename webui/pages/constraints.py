@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.urls import path
@@ -10,6 +11,7 @@ from tasks.constraints import CONSTRAINT_LEVELS, constraints_of
 from webui.navigation import Link
 from webui.selection import selected_run
 
+PAGE_ROWS = 50
 HORIZONS_YEARS = (1, 5, 10, 25)
 
 
@@ -21,7 +23,7 @@ def constraints(request: HttpRequest) -> HttpResponse:
         ahead = [(c.forecast.substation, c.forecast.years.index(c.first.year)) for c in found]
         names = run.sites.order_by("substation").values_list("substation", flat=True).distinct()
         context |= {
-            "constraints": found,
+            "page": Paginator(found, PAGE_ROWS).get_page(request.GET.get("page")),
             "counts": [
                 (years, len({name for name, index in ahead if index < years}))
                 for years in HORIZONS_YEARS

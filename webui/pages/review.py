@@ -5,6 +5,7 @@ from typing import Any
 
 from django.contrib import messages
 from django.contrib.auth.models import User
+from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.template.defaultfilters import pluralize
@@ -19,6 +20,7 @@ from webui.access import Role, View, allowed, signed_in_user
 from webui.navigation import Link
 from webui.selection import selected_run
 
+PAGE_ROWS = 100
 VIEWS: dict[str, tuple[str, Callable[[Case], bool]]] = {
     "all": ("All", lambda case: True),
     "waiting": ("To decide", lambda case: case.is_waiting),
@@ -40,11 +42,12 @@ def review(request: HttpRequest) -> HttpResponse:
         shown = asked if (asked := request.GET.get("show", "")) in VIEWS else "all"
         search = request.GET.get("search", "").strip().casefold()
         found = [c for c in standing.cases if search in " ".join((c.group, *c.members)).casefold()]
+        cases = list(filter(VIEWS[shown][1], found))
         context |= {
             "standing": standing,
             "shown": shown,
             "views": [(key, label, sum(map(test, found))) for key, (label, test) in VIEWS.items()],
-            "cases": list(filter(VIEWS[shown][1], found)),
+            "page": Paginator(cases, PAGE_ROWS).get_page(request.GET.get("page")),
         }
     return render(request, "review/queue.html", context)
 
