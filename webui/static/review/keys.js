@@ -10,7 +10,7 @@
   const find = (attribute, key) => document.querySelector(`[${attribute}="${CSS.escape(key)}"]`);
   const isTyping = (element) => element.matches("textarea, select, input:not([type=radio], [type=checkbox])");
 
-  function arm(button) {
+  function arm(button = document.querySelector("#decision button")) {
     armed = button;
     const hint = document.getElementById("armed");
     if (hint && button) hint.textContent = button.firstChild.textContent.trim().toLowerCase();
@@ -37,7 +37,10 @@
     const { target } = event;
     const key = event.key.length === 1 ? event.key.toLowerCase() : event.key;
     if (isTyping(target)) {
-      if (key === "Escape") target.blur();
+      if (key === "Escape") {
+        target.blur();
+        arm();
+      }
       if (key === "Enter" && (event.ctrlKey || event.metaKey) && target.form?.id === "decision") {
         event.preventDefault();
         armed?.click();
@@ -68,5 +71,5 @@
     if (target.dataset.checks) document.getElementById(target.dataset.checks).checked = true;
   });
 
-  arm(document.querySelector("#decision button"));
+  arm();
 })();
