@@ -50,8 +50,8 @@ def test_a_list_filters_searches_and_sorts_with_blanks_last(planner):
 def test_a_list_pages_and_its_queries_do_not_grow(planner):
     rows = "".join(f"{ALDER},summer,{year},1\n" for year in range(1900, 2000))
     import_texts("substation,season,year,mw\n" + rows)
-    assert len(listed(planner, "seasonal-peaks")) == 100
-    assert len(listed(planner, "seasonal-peaks", page=2)) == 70
+    assert len(listed(planner, "seasonal-peaks")) == 50
+    assert len(listed(planner, "seasonal-peaks", page=4)) == 20
     assert own_queries(planner, reverse("register", args=["seasonal-peaks"])) == 6
     assert own_queries(planner, reverse("changes") + "?register=seasonal-peaks") == 8
 

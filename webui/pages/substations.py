@@ -20,7 +20,7 @@ from webui.navigation import Link
 from webui.selection import selected_run, selected_season
 from webui.templatetags.zonecast import number, signed, substation_url
 
-PAGE_ROWS = 100
+PAGE_ROWS = 50
 
 
 class SiteFilter(filters.FilterSet):

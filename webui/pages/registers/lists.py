@@ -14,7 +14,7 @@ from webui.access import Role, roles_of
 from webui.registers.filters import filter_set, page_filters
 from webui.registers.tables import record_table
 
-PAGE_ROWS = 100
+PAGE_ROWS = 50
 
 
 def register_named(name: str) -> Register:

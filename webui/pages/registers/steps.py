@@ -1,5 +1,6 @@
 """The list of spots and transfers, with whether each counts and why."""
 
+from functools import lru_cache
 from typing import Any
 
 import django_tables2 as tables
@@ -16,6 +17,7 @@ from forecasting.methods import DEFAULT_METHOD
 from forecasting.values import Season
 from network.registers.common import STEP_CHANGES
 from network.snapshots import latest_complete_year, take_snapshot
+from tasks.review.staleness import Revision, input_revision
 from tasks.step_effects import Standing, standings
 from webui.access import Role, roles_of
 from webui.pages.registers.lists import PAGE_ROWS, filtered
@@ -79,12 +81,18 @@ def _table(steps: Any, found: Standings, edited_from: str) -> tables.Table:
     return tables.Table(steps, extra_columns=columns, empty_text="No step change matches.")
 
 
+@lru_cache(maxsize=1)
+def _standings_at(revision: Revision) -> tuple[int, Standings]:
+    """With their forecast year. The inputs are read again only after an edit."""
+    year = latest_complete_year()
+    return year, standings(take_snapshot(year, DEFAULT_METHOD))
+
+
 def steps(request: HttpRequest) -> HttpResponse:
     context: dict[str, Any] = {"register": STEP_CHANGES, "due": due_for_reconciling().count()}
     found: Standings = {}
     try:
-        context["forecast_year"] = latest_complete_year()
-        found = standings(take_snapshot(context["forecast_year"], DEFAULT_METHOD))
+        context["forecast_year"], found = _standings_at(input_revision())
     except ZonecastError as failure:
         context["no_standings"] = str(failure)
 
