@@ -36,6 +36,8 @@ class CalibratedSettings(SettingGroup):
     """Calculated growth rates are held within plus or minus this."""
     drift_percent: Positive = 5
     """A year's unforeseen change in level, as a standard deviation, where none can be measured."""
+    moved_deviations: Positive = 2
+    """A level that has moved by this many years' drift since the latest season is flagged."""
     weather_spread_percent: Positive = 6
     """Standard deviation of peaks from weather, where neither weather nor history gives it."""
     learning_years: int = Field(10, ge=0, le=50)

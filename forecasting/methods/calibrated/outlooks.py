@@ -90,7 +90,8 @@ class _Site:
             flags.append(warning("short_history", short))
         if standing.recent_mw and standing.season_mw:
             moved = 100 * (standing.recent_mw / standing.season_mw - 1)
-            if abs(moved) > self.rules.largest_change_percent:
+            usual = 100 * self.rules.moved_deviations * network.site_drift(standing)
+            if abs(moved) > max(usual, self.rules.largest_change_percent):
                 unexplained = (
                     f"Its level has moved {moved:+.0f}% since {self.season} {standing.last_year}, "
                     "and no recorded step explains it. Check for switching or a missing step."
