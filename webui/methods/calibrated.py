@@ -46,7 +46,7 @@ def explain(request: HttpRequest, run: Run, forecast: SiteForecast) -> dict[str,
             {
                 "year": forecast.years[ahead - 1],
                 "weather_percent": 100 * standing.weather_spread,
-                "drift_percent": 100 * derivation.drift * math.sqrt(ahead),
+                "drift_percent": 100 * derivation.level_spreads[ahead - 1],
                 "factor": lessons.widths[min(ahead, len(lessons.widths)) - 1].factor,
                 "cases": lessons.widths[ahead - 1].cases if ahead <= len(lessons.widths) else None,
                 "mw": [forecast.demand[poe].mw[ahead - 1] for poe in (90, 50, 10)],

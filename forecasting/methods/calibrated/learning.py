@@ -45,6 +45,7 @@ class NetworkStanding:
     sites: Mapping[str, Standing]
     trend: float
     drift: float
+    rules: CalibratedSettings
 
     @classmethod
     def of(
@@ -53,7 +54,8 @@ class NetworkStanding:
         sites = {n: found for n, h in histories.items() if (found := h.standing(forecast_year))}
         trends = [site.trend for site in sites.values() if site.trend is not None]
         drifts = [site.drift for site in sites.values() if site.drift is not None]
-        return cls(sites, median(trends or [0]), median(drifts or [rules.drift_percent / 100]))
+        drift = median(drifts or [rules.drift_percent / 100])
+        return cls(sites, median(trends or [0]), drift, rules)
 
     def growth(self, site: Standing, lessons: Lessons) -> float:
         own = 0 if site.trend is None else site.trend - self.trend
@@ -62,15 +64,22 @@ class NetworkStanding:
     def site_drift(self, site: Standing) -> float:
         return self.drift if site.drift is None else (site.drift + self.drift) / 2
 
-    def spread(self, site: Standing, ahead: int) -> float:
-        """Of ln(peak): the weather's, and a level that wanders as a random walk does."""
-        return max(math.hypot(site.weather_spread, self.site_drift(site) * math.sqrt(ahead)), 1e-6)
+    def level_spread(self, site: Standing, lessons: Lessons, ahead: int) -> float:
+        """A level wanders as a random walk does, and the trend that is left out may last too."""
+        left_out = (self.trend if site.trend is None else site.trend) - self.growth(site, lessons)
+        lasting = self.rules.lasting_trend_share * left_out
+        years = min(ahead, self.rules.learning_horizon_years)
+        return math.hypot(self.site_drift(site) * math.sqrt(ahead), lasting * years)
+
+    def spread(self, site: Standing, lessons: Lessons, ahead: int) -> float:
+        """The standard deviation of ln(peak), before the learnt factor."""
+        return max(math.hypot(site.weather_spread, self.level_spread(site, lessons, ahead)), 1e-6)
 
     def poe10_ratios(self, site: Standing, lessons: Lessons) -> list[float]:
         """For each forecast year. Less is never known about a later year, so they never narrow."""
         factors = [width.factor for width in lessons.widths]
         spreads = [
-            factors[min(ahead, len(factors)) - 1] * self.spread(site, ahead)
+            factors[min(ahead, len(factors)) - 1] * self.spread(site, lessons, ahead)
             for ahead in range(1, HORIZON_YEARS + 1)
         ]
         return np.exp(POE10_DEVIATIONS * np.maximum.accumulate(spreads)).tolist()
@@ -95,7 +104,7 @@ def learn(histories: Mapping[str, LoadHistory], forecast_year: int, settings: Se
                 if mw := actual_mw.get(latest + ahead):
                     grown = (ahead + site.lag_years) * network.growth(site, lessons)
                     error = math.log(mw / site.start_mw) - grown
-                    errors[ahead].append((year, abs(error) / network.spread(site, ahead)))
+                    errors[ahead].append((year, abs(error) / network.spread(site, lessons, ahead)))
     widths: list[Width] = []
     for ahead in range(1, rules.learning_horizon_years + 1):
         widths.append(_width(ahead, errors[ahead], widths[-1].factor if widths else 1, rules))

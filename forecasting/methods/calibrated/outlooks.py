@@ -23,7 +23,8 @@ class Derivation(Frozen):
     standing: Standing
     lessons: Lessons
     network_trend: float
-    drift: float
+    level_spreads: tuple[float, ...]
+    """For each forecast year, before the learnt factor."""
     counted_in_year_1_mw: float
     """Recorded steps that are in the level, and that the first year adds: taken off the start."""
     restated_weekly_mw: tuple[float | None, ...] = ()
@@ -102,7 +103,10 @@ class _Site:
             standing=standing,
             lessons=lessons,
             network_trend=network.trend,
-            drift=network.site_drift(standing),
+            level_spreads=tuple(
+                round(network.level_spread(standing, lessons, ahead), 4)
+                for ahead in range(1, HORIZON_YEARS + 1)
+            ),
             counted_in_year_1_mw=self.counted_mw,
             restated_weekly_mw=tuple(None if math.isnan(mw) else mw for mw in restated),
         )
