@@ -1,7 +1,7 @@
 """The `calibrated` method on other networks, and on less data than it was designed with.
 
 python -m benchmarks.robustness made-up
-python -m benchmarks.robustness systems FOLDER     the folder with victoria.zip and south-australia.zip
+python -m benchmarks.robustness systems FOLDER     with victoria.zip and south-australia.zip
 python -m benchmarks.robustness imported A B       the network in ZONECAST_HOME, as of years A to B
 """
 

@@ -6,7 +6,7 @@ from datetime import date, timedelta
 from django.utils import timezone
 
 from forecasting import snapshot
-from forecasting.detection.suggestions import Suggestion, SuggestionKind, recorded_mva
+from forecasting.detection.suggestions import Suggestion, SuggestionKind
 from forecasting.errors import ZonecastError
 from forecasting.settings.detection import DetectionSettings
 from network.audit import current_actor
@@ -123,12 +123,8 @@ def _check_not_recorded(row: SuggestedStep, rules: DetectionSettings) -> None:
     steps = [snapshot.StepChange.model_validate(step) for step in rows_of(StepChange)]
     sites = [site for site in (row.from_substation, row.substation) if site]
     for site, seen in zip(sites, row.suggestion.evidence, strict=True):
-        day, after_mw = seen.moves[0]
-        if (
-            recorded_mva(site.name, day, after_mw - seen.before_mw, steps, rules)
-            != seen.recorded_mva
-        ):
+        if seen.period.recorded_mva(site.name, steps) != seen.recorded_mva:
             raise ZonecastError(
-                f"The steps at {site} around {day} have changed since the search, so this may be "
-                "in the register already. Nothing was recorded: search again."
+                f"The steps at {site} around {row.date} have changed since the search, so this "
+                "may be in the register already. Nothing was recorded: search again."
             )

@@ -7,7 +7,7 @@ from forecasting.seasons import data_cutoff, latest_year
 from forecasting.snapshot import InService, Override, Site, Snapshot, StepChange
 from forecasting.store import Readings
 from forecasting.topology import parent_shares
-from forecasting.values import Frozen, Season
+from forecasting.values import Season
 
 Plant = TypeVar("Plant", bound=InService)
 
@@ -25,11 +25,13 @@ def as_of(snapshot: Snapshot, forecast_year: int) -> Snapshot:
     return then.replace(
         sites=[_site_then(then, site, site.name in planned) for site in snapshot.sites],
         stations=[
-            station.model_copy(update={"readings": readings_until(station.readings, forecast_year)})
+            station.model_copy(
+                update={"readings": _readings_until(station.readings, forecast_year)}
+            )
             for station in snapshot.stations
         ],
         area_readings={
-            area: readings_until(readings, forecast_year)
+            area: _readings_until(readings, forecast_year)
             for area, readings in snapshot.area_readings.items()
         },
         step_changes=steps,
@@ -40,23 +42,18 @@ def as_of(snapshot: Snapshot, forecast_year: int) -> Snapshot:
         ],
         region_bases=(),
         region_drivers=(),
-        sensitivity=_method_inputs_then(snapshot.sensitivity, forecast_year, cutoff),
-        regression=_method_inputs_then(snapshot.regression, forecast_year, cutoff),
+        sensitivity=snapshot.sensitivity.as_of(forecast_year, cutoff),
+        regression=snapshot.regression.as_of(forecast_year, cutoff),
         decisions=(),
     )
 
 
-def readings_until(readings: Readings, forecast_year: int) -> Readings:
+def _readings_until(readings: Readings, forecast_year: int) -> Readings:
     """The forecast year's own block stays: `load_grid` reads it only as far as the cut-off."""
     kept = {
         c: tuple(b for b in blocks if b.year <= forecast_year) for c, blocks in readings.items()
     }
     return {channel: blocks for channel, blocks in kept.items() if blocks}
-
-
-def _method_inputs_then(inputs: Frozen, forecast_year: int, cutoff: date) -> Frozen:
-    """A method's own registers say what was known through `as_of`; without that, nothing was."""
-    return inputs.as_of(forecast_year, cutoff) if hasattr(inputs, "as_of") else type(inputs)()
 
 
 def _step_then(step: StepChange, cutoff: date) -> StepChange | None:
@@ -81,11 +78,11 @@ def _site_then(then: Snapshot, site: Site, planned: bool) -> Site:
 
     changes: dict[str, object] = {
         "meters": tuple(
-            meter.model_copy(update={"readings": readings_until(meter.readings, year)})
+            meter.model_copy(update={"readings": _readings_until(meter.readings, year)})
             for meter in site.meters
         ),
         "transformers": tuple(
-            part.model_copy(update={"readings": readings_until(part.readings, year)})
+            part.model_copy(update={"readings": _readings_until(part.readings, year)})
             for part in site.transformers
         ),
         "seasonal_peaks": tuple(

@@ -1,8 +1,9 @@
-"""Where one site's level shifts, and by how much."""
+"""Where one site's level shifts, by how much, and which shifts belong together."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
 import numpy as np
 import pandas as pd
@@ -138,3 +139,35 @@ def _change_at_peak_mw(days: pd.DataFrame, edges: list[int], old_mw: float, new_
     if np.isnan(measured_mw):
         return float(flat_mw + swinging_mw) / 2
     return float(np.median([flat_mw, measured_mw, swinging_mw]))
+
+
+def group_shifts(
+    shifts: list[Shift], rules: DetectionSettings
+) -> Iterator[tuple[list[Shift], bool]]:
+    """The stages of each change, and whether the level returns at the end of them."""
+    stages: list[Shift] = []
+    while shifts:
+        count = _shifts_until_return(shifts, rules)
+        if stages and (count or (shifts[0].day - stages[-1].day).days > rules.staged_days):
+            yield stages, False
+            stages = []
+        if count:
+            yield shifts[:count], True
+        else:
+            stages.append(shifts[0])
+        shifts = shifts[count or 1 :]
+    if stages:
+        yield stages, False
+
+
+def _shifts_until_return(shifts: list[Shift], rules: DetectionSettings) -> int:
+    """How many it takes to bring the level back to where it was before the first; 0 if none do."""
+    largest_mw = 0.0
+    for count, away_mw in enumerate(accumulate(shift.change_mw for shift in shifts), 1):
+        if (shifts[count - 1].day - shifts[0].day).days > rules.longest_switching_days:
+            break
+        largest_mw = max(largest_mw, abs(away_mw))
+        close_mw = rules.returned_percent / 100 * shifts[0].before_mw
+        if count > 1 and abs(away_mw) <= min(rules.returned_share * largest_mw, close_mw):
+            return count
+    return 0

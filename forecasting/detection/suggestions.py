@@ -4,7 +4,6 @@ import datetime as dt
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import replace
 from enum import StrEnum
 from itertools import accumulate, product
 from typing import NamedTuple
@@ -12,7 +11,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from forecasting.detection.levels import DailyLevels, without_common_moves
-from forecasting.detection.shifts import Shift, find_shifts
+from forecasting.detection.shifts import Shift, find_shifts, group_shifts
 from forecasting.projection.past_steps import step_ends
 from forecasting.settings.detection import DetectionSettings
 from forecasting.sites.inputs import distance_km
@@ -30,6 +29,25 @@ class SuggestionKind(StrEnum):
     SWITCHING = "switching"
 
 
+class Period(Frozen):
+    """The dates and direction of the recorded steps that could explain a shift."""
+
+    first: dt.date
+    last: dt.date
+    rising: bool
+
+    def recorded_mva(self, name: str, steps: Iterable[StepChange]) -> float:
+        sizes_mva = (
+            sign * step.mva_in(Season.SUMMER)
+            for step in steps
+            if step.is_committed and self.first <= step.date <= self.last
+            if not step.reserved or step.actual_mva is not None
+            for end, sign, _ in step_ends(step)
+            if end == name
+        )
+        return math.fsum(mva for mva in sizes_mva if (mva > 0) == self.rising)
+
+
 class Evidence(Frozen):
     """One site's part in a suggestion, in MW on a typical working day."""
 
@@ -37,8 +55,9 @@ class Evidence(Frozen):
     before_mw: float
     moves: tuple[tuple[dt.date, float], ...]
     """Each shift's date, and the level after it."""
+    period: Period
     recorded_mva: float
-    """What the register held of the first shift, which is not suggested again."""
+    """What the register held for that period, which is not suggested again."""
     level_mw: dict[dt.date, float]
     """For a year on each side."""
 
@@ -66,7 +85,7 @@ class Suggestion(Frozen):
         return self.stages[-1][0] if self.stages else None
 
 
-class _Lasting(NamedTuple):
+class _Found(NamedTuple):
     site: Site
     step: Suggestion
     clear: bool
@@ -95,30 +114,10 @@ def suggest_steps(snapshot: Snapshot, levels: Mapping[str, DailyLevels]) -> list
         for frames in areas.values()
         for name, days in without_common_moves(frames).items()
     ]
-    suggestions, lasting = [], []
-    for site in sites:
-        for run, returns in _runs(site.unexplained(), rules):
-            clear = any(shift.clear for shift in run)
-            if not returns:
-                lasting.append(_Lasting(site.site, site.step(run), clear))
-            elif clear:
-                suggestions.append(site.switching(run))
-    suggestions += _paired(lasting, rules)
+    found = [one for site in sites for one in site.unexplained(find_shifts(site.days, rules))]
+    suggestions = [one.step for one in found if one.step.stages and one.clear]
+    suggestions += _paired([one for one in found if not one.step.stages], rules)
     return sorted(suggestions, key=lambda found: (found.date, found.substation), reverse=True)
-
-
-def recorded_mva(
-    name: str, day: dt.date, change: float, steps: Iterable[StepChange], rules: DetectionSettings
-) -> float:
-    """The site's committed steps around that day, in the direction of `change`."""
-    return math.fsum(
-        sign * step.mva_in(Season.SUMMER)
-        for step in steps
-        if step.is_committed and abs((step.date - day).days) <= rules.matching_days
-        if not step.reserved or step.actual_mva is not None
-        for end, sign, _ in step_ends(step)
-        if end == name and sign * step.mva_in(Season.SUMMER) * change > 0
-    )
 
 
 class _SiteShifts:
@@ -130,91 +129,74 @@ class _SiteShifts:
         default = snapshot.settings.factors.default_power_factor
         self.power_factor = abs(measured_factor or site.power_factor or default)
 
-    def unexplained(self) -> Iterator[Shift]:
-        """Where the register explains only a little of a shift, the rest of it."""
-        for shift in find_shifts(self.days, self.rules):
-            explained_mw = self._recorded_mva(shift) * self.power_factor
-            if abs(explained_mw) < self.rules.explained_share * abs(shift.peak_mw):
-                yield replace(shift, peak_mw=shift.peak_mw - explained_mw)
+    def unexplained(self, shifts: list[Shift]) -> Iterator[_Found]:
+        for run, returns in group_shifts(shifts, self.rules):
+            clear = any(shift.clear for shift in run)
+            if returns:
+                # Switching is brief, so only a step of about the same date can be part of it.
+                left = [s for s in run if self._unexplained_mva([s], self.rules.pairing_days)]
+                if left == run:
+                    yield _Found(self.site, self._switching(run), clear)
+                else:
+                    yield from self.unexplained(left)
+            elif mva := self._unexplained_mva(run, self.rules.matching_days):
+                step = self._step(run, mva)
+                yield _Found(
+                    self.site, step, clear and abs(step.percent) >= self.rules.min_shift_percent
+                )
 
-    def _recorded_mva(self, shift: Shift) -> float:
-        steps = self.snapshot.step_changes
-        return recorded_mva(self.site.name, shift.day, shift.change_mw, steps, self.rules)
+    def _period(self, stages: list[Shift], margin_days: int) -> Period:
+        margin = dt.timedelta(margin_days)
+        rising = sum(stage.peak_mw for stage in stages) > 0
+        return Period(first=stages[0].day - margin, last=stages[-1].day + margin, rising=rising)
 
-    def step(self, stages: list[Shift]) -> Suggestion:
+    def _unexplained_mva(self, stages: list[Shift], margin_days: int) -> float:
+        """Zero if the register explains them; what is left if it explains only a little."""
+        mva = sum(stage.peak_mw for stage in stages) / self.power_factor
+        period = self._period(stages, margin_days)
+        recorded = period.recorded_mva(self.site.name, self.snapshot.step_changes)
+        return round(mva - recorded, 2) * (abs(recorded) < self.rules.explained_share * abs(mva))
+
+    def _step(self, stages: list[Shift], mva: float) -> Suggestion:
         """Dated by its largest stage."""
         return Suggestion(
             kind=SuggestionKind.STEP,
             substation=self.site.name,
-            date=max(stages, key=lambda stage: abs(stage.change_mw)).day,
-            mva=round(sum(stage.peak_mw for stage in stages) / self.power_factor, 2),
+            date=max(stages, key=lambda stage: stage.change_mw * mva).day,
+            mva=mva,
             percent=100 * sum(stage.change_mw for stage in stages) / stages[0].before_mw,
             known_by=stages[-1].known_by,
             provisional=stages[-1].provisional,
-            evidence=(self._evidence(stages),),
+            evidence=(self._evidence(stages, self._period(stages, self.rules.matching_days)),),
         )
 
-    def switching(self, run: list[Shift]) -> Suggestion:
+    def _switching(self, run: list[Shift]) -> Suggestion:
         out_mva = [round(shift.peak_mw / self.power_factor, 2) for shift in run[:-1]]
         largest_mva = max(accumulate(out_mva), key=abs)
         largest_mw = max(accumulate(shift.change_mw for shift in run), key=abs)
+        stages_mva = [*out_mva, round(-sum(out_mva), 2)]
         return Suggestion(
             kind=SuggestionKind.SWITCHING,
             substation=self.site.name,
             date=run[0].day,
             mva=round(largest_mva, 2),
             percent=100 * largest_mw / run[0].before_mw,
-            stages=tuple(
-                zip((s.day for s in run), [*out_mva, round(-sum(out_mva), 2)], strict=True)
-            ),
+            stages=tuple(zip((shift.day for shift in run), stages_mva, strict=True)),
             known_by=run[-1].known_by,
-            evidence=(self._evidence(run),),
+            evidence=(self._evidence(run, self._period(run[:1], self.rules.pairing_days)),),
         )
 
-    def _evidence(self, run: list[Shift]) -> Evidence:
-        around = slice(
-            pd.Timestamp(run[0].day - CHART_MARGIN), pd.Timestamp(run[-1].day + CHART_MARGIN)
-        )
-        shown = self.days["level_mw"].loc[around].round(2)
+    def _evidence(self, run: list[Shift], period: Period) -> Evidence:
+        first, last = run[0].day - CHART_MARGIN, run[-1].day + CHART_MARGIN
+        shown = self.days["level_mw"].loc[pd.Timestamp(first) : pd.Timestamp(last)].round(2)
         return Evidence(
             substation=self.site.name,
             before_mw=run[0].before_mw,
             moves=tuple((shift.day, shift.after_mw) for shift in run),
-            recorded_mva=self._recorded_mva(run[0]),
+            period=period,
+            recorded_mva=period.recorded_mva(self.site.name, self.snapshot.step_changes),
             level_mw=dict(zip(pd.DatetimeIndex(shown.index).date, shown, strict=True)),
         )
-
-
-def _runs(found: Iterable[Shift], rules: DetectionSettings) -> Iterator[tuple[list[Shift], bool]]:
-    """Shifts that belong together, and whether the level returns at the end of them."""
-    shifts = list(found)
-    stages: list[Shift] = []
-    while shifts:
-        count = _shifts_until_return(shifts, rules)
-        follows = stages and (shifts[0].day - stages[-1].day).days <= rules.staged_days
-        if stages and (count or not follows or shifts[0].change_mw * stages[-1].change_mw < 0):
-            yield stages, False
-            stages = []
-        if count:
-            yield shifts[:count], True
-            del shifts[:count]
-        else:
-            stages.append(shifts.pop(0))
-    if stages:
-        yield stages, False
-
-
-def _shifts_until_return(shifts: list[Shift], rules: DetectionSettings) -> int:
-    """How many it takes to bring the level back to where it was before the first; 0 if none do."""
-    largest_mw = 0.0
-    for count, away_mw in enumerate(accumulate(shift.change_mw for shift in shifts), 1):
-        if (shifts[count - 1].day - shifts[0].day).days > rules.longest_switching_days:
-            break
-        largest_mw = max(largest_mw, abs(away_mw))
-        close_mw = rules.returned_percent / 100 * shifts[0].before_mw
-        if count > 1 and abs(away_mw) <= min(rules.returned_share * largest_mw, close_mw):
-            return count
-    return 0
 
 
 def are_nearby(one: Site, other: Site, rules: DetectionSettings) -> bool:
@@ -229,7 +211,7 @@ def are_nearby(one: Site, other: Site, rules: DetectionSettings) -> bool:
     return True
 
 
-def _paired(steps: list[_Lasting], rules: DetectionSettings) -> list[Suggestion]:
+def _paired(steps: list[_Found], rules: DetectionSettings) -> list[Suggestion]:
     """A fall and a rise become a transfer, those closest in date and size first."""
     falls = [n for n, end in enumerate(steps) if end.step.mva < 0]
     rises = [n for n, end in enumerate(steps) if end.step.mva > 0]

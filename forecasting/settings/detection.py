@@ -23,7 +23,7 @@ class DetectionSettings(SettingGroup):
     compared_days: int = Field(40, ge=5)
     """Working days on each side of a shift over which its size is measured."""
     staged_days: Count = 60
-    """Shifts in one direction within this many days are stages of one change."""
+    """Shifts within this many days of each other are stages of one change."""
     longest_switching_days: Count = 330
     """A level that returns within this many days was temporary switching."""
     returned_share: Share = 0.35

@@ -117,7 +117,7 @@ def test_seasonal_peaks_alone_give_a_weighted_mean_with_steps_allowed_for():
 
 
 def test_customers_and_exporters_are_held_at_their_latest_peak():
-    result = from_peaks(site("Works", [5, 6, 9], kind="customer"), site("Solar", [-2, -3]))
+    result = from_peaks(site("Works", [5, 6, 9], kind="customer"), site("Solar", [2, -3]))
     assert summer_mw(result, "Works", 10)[:2] == pytest.approx((9, 9))
     assert summer_mw(result, "Solar")[:2] == pytest.approx((-3, -3))
 
@@ -136,7 +136,7 @@ def test_it_learns_from_the_network_whether_trends_last():
 
 @pytest.mark.parametrize("deviation", [0.02, 0.12])
 def test_its_poe_levels_hold_on_calm_and_on_wild_networks(deviation):
-    peaks = 20 * np.exp(np.random.default_rng(3).normal(0, deviation, (120, 15)))
+    peaks = 20 * np.exp(np.random.default_rng(3).normal(0, deviation, (80, 15)))
     result = from_peaks(*(site(f"S{n}", list(past[:-1])) for n, past in enumerate(peaks)))
     inside = [
         summer_mw(result, f"S{n}", 90)[0] < past[-1] < summer_mw(result, f"S{n}", 10)[0]

@@ -54,6 +54,14 @@ def test_the_register_explains_a_shift_or_part_of_one():
     assert after_recording(1) == [pytest.approx(whole_mva - 1, abs=0.011)]
 
 
+def test_a_change_in_stages_is_one_step_and_one_record_explains_every_stage():
+    stages = {"2018-02-05": 24, "2018-03-26": 28, "2018-05-14": 33, "2018-07-02": 41}
+    staged = zone(STORE, "A", level(20, *stages.items()))
+    (found,) = found_in(staged)
+    assert (found.date, found.percent) == (date(2018, 7, 2), pytest.approx(105, abs=8))
+    assert found_in(staged, step_changes=[step("spot", "A", found.date, found.mva)]) == []
+
+
 def test_a_level_that_returns_is_switching_and_a_late_one_is_provisional():
     late = date(2020, 3, 2)
     recent, switching = found_in(zone(STORE, "A", level(20, (MONDAY, 25), (LATER, 20), (late, 24))))

@@ -39,7 +39,7 @@ def exceedance_chart(one_horizon: pd.DataFrame) -> Figure:
     for name, rows, style in _by_method(one_horizon[~one_horizon["method"].isin(NAIVE)]):
         observed = [rows[f"over_poe{poe}_percent"].iloc[0] for poe in POE_LEVELS]
         traces.append(_joined(name, list(POE_LEVELS), observed, style))
-    levels = {"tickvals": list(POE_LEVELS), "tickprefix": "POE"}
+    levels = {"tickvals": list(POE_LEVELS), "ticktext": [f"POE{poe}" for poe in POE_LEVELS]}
     return figure(traces, "Promised", "Peaks above the level (%)", xaxis=levels)
 
 

@@ -10,7 +10,7 @@ from webui.charts import BLUE, GREEN, GREY, INK, ORANGE, Figure, figure, line, p
 
 SHOWN_WEEKS = 8 * 52
 # How far the line of a level is drawn before the first shift and after the last.
-LEVEL_REACH = timedelta(60)
+LEVEL_REACH = timedelta(30)
 DATE_AXIS = {"type": "date", "hoverformat": "%d %b %Y"}
 
 
@@ -35,8 +35,7 @@ def level_chart(forecast: SiteForecast, levels: SiteLevels, derivation: Derivati
         line("Today", [weeks[0], weeks[-1]], [start_mw] * 2, GREEN, "dash"),
         points("Actual peak", (day for day, _ in peaks), (mw for _, mw in peaks), INK),
     ]
-    title = f"{forecast.season.title()} peak in normal weather (MW)"
-    return figure(traces, "Week", title, by_x=False, xaxis=DATE_AXIS)
+    return figure(traces, "Week", "Implied peak (MW)", by_x=False, xaxis=DATE_AXIS)
 
 
 def suggestion_chart(suggestion: Suggestion) -> Figure:
@@ -54,4 +53,4 @@ def suggestion_chart(suggestion: Suggestion) -> Figure:
         traces.append(
             line("Level", days, mw, INK, shape="hv", legendgroup="level", showlegend=listed)
         )
-    return figure(traces, "", "Weather-adjusted peak (MW)", by_x=False, xaxis=DATE_AXIS)
+    return figure(traces, "", "Adjusted MW", by_x=False, xaxis=DATE_AXIS)

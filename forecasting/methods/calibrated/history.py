@@ -116,13 +116,13 @@ class LoadHistory:
         return latest_year(self.season, forecast_year, self.settings.calendar)
 
     def standing(self, forecast_year: int) -> Standing | None:
-        """From what had been measured by that year's cut-off; None without a recent peak."""
+        """From what was measured by that year's cut-off; None without a recent, positive peak."""
         rules, latest = self.settings.calibrated, self._latest(forecast_year)
         peaks = self.restated(self.corrected_mw)
-        years = [y for y in peaks if latest - rules.response_years < y <= latest]
-        if not years:
+        years = sorted(y for y in self.corrected_mw if latest - rules.response_years < y <= latest)
+        if not years or years[-1] not in peaks:
             return None
-        years = years[-rules.peak_seasons :]
+        years = [year for year in years[-rules.peak_seasons :] if year in peaks]
         trend_years = range(forecast_year - rules.trend_years + 1, forecast_year + 1)
         growth = [self.growth[year] for year in trend_years if year in self.growth]
         moves = [self.level_changes[year] for year in trend_years if year in self.level_changes]
