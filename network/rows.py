@@ -1,6 +1,7 @@
 """Records as the plain values that a snapshot is made of."""
 
 from collections import defaultdict
+from operator import itemgetter
 from typing import Any
 
 from django.db import models
@@ -28,10 +29,11 @@ def rows_of(model: type[models.Model], **filters: Any) -> list[Row]:
 def readings_by_owner(forecast_year: int) -> OwnerReadings:
     """The blocks up to that year, by (`substation`, `meter` or `station`) and name."""
     found: OwnerReadings = defaultdict(dict)
-    for row in sorted(
-        rows_of(ReadingBlock, year__lte=forecast_year), key=lambda r: (r["channel"], r["year"])
-    ):
-        owner = next((field, row[field]) for field in OWNER_FIELDS if field in row)
-        channel = Channel(row["channel"])
-        found[owner][channel] = (*found[owner].get(channel, ()), BlockRef.model_validate(row))
+    names = (f"{owner}__name" for owner in OWNER_FIELDS)
+    blocks = ReadingBlock.objects.filter(year__lte=forecast_year).order_by("pk")
+    rows = blocks.values_list("channel", "year", "key", "interval_minutes", "days", *names)
+    for channel, year, key, minutes, days, *owners in sorted(rows, key=itemgetter(0, 1)):
+        own = found[next(pair for pair in zip(OWNER_FIELDS, owners, strict=True) if pair[1])]
+        block = BlockRef(key=key, year=year, interval_minutes=minutes, days=days)
+        own[Channel(channel)] = (*own.get(channel, ()), block)
     return found

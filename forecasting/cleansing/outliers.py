@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import scipy
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from forecasting.series import daily_max
@@ -28,9 +29,8 @@ def find_mild_day_outliers(days: pd.DataFrame, season: Season, settings: Cleansi
     It also has `rise_mw`, from `daily_rise`.
     """
     sign = 1 if season is Season.SUMMER else -1
-    table = days[["peak_mw", "low_mw", "rise_mw", "working", "temperature_c", "max_c"]].to_numpy(
-        float
-    )
+    names = ("peak_mw", "low_mw", "rise_mw", "working", "temperature_c", "max_c")
+    table = days.to_numpy(float)[:, [days.columns.get_loc(name) for name in names]]
     known = np.isfinite(table).all(axis=1)
     outliers = np.zeros(len(days), bool)
     if known.sum() < MIN_DAYS:
@@ -70,14 +70,23 @@ def _day_before(values: NDArray[Any]) -> NDArray[Any]:
     return np.concatenate([values[:1], values[:-1]])
 
 
+def _running_median(values: Floats) -> Floats:
+    """Over a centred window that shortens at the ends; pandas takes several times as long."""
+    half, days = LEVEL_WINDOW_DAYS // 2, np.arange(len(values))
+    padding = np.full(half, np.inf)
+    windows = np.sort(sliding_window_view(np.concatenate([padding, values, padding]), 2 * half + 1))
+    counts = np.minimum(days, half) + 1 + np.minimum(days[::-1], half)
+    return (windows[days, (counts - 1) // 2] + windows[days, counts // 2]) / 2
+
+
 def _far_above(load_mw: Floats, design: Floats, settings: CleansingSettings) -> Mask:
     """Against a robust fit on `design`, whose first column marks working days, and a level."""
     level, ordinary = np.zeros(len(load_mw)), np.ones(len(load_mw), bool)
     for _ in range(3):
         weights = np.linalg.lstsq(design[ordinary], (load_mw - level)[ordinary])[0]
-        residuals = pd.Series(load_mw - design @ weights)
-        level = residuals.rolling(LEVEL_WINDOW_DAYS, center=True, min_periods=1).median().to_numpy()
-        excess = residuals.to_numpy() - level
+        residuals = load_mw - design @ weights
+        level = _running_median(residuals)
+        excess = residuals - level
         deviation = MAD_TO_DEVIATION * np.median(np.abs(excess))
         ordinary = np.abs(excess) <= 3 * deviation
     # Offices that stay open on a holiday are not a fault, so no day is held to less than a workday.
