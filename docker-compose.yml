@@ -61,7 +61,7 @@ services:
   web:
     <<: *zonecast
     restart: unless-stopped
-    command: [serve, --host, 0.0.0.0, --port, "8000", --workers, "0"]
+    command: [serve, --host=0.0.0.0, --port=8000, --workers=0, "--processes=${ZONECAST_WEB_PROCESSES:-2}"]
     # Only the proxy may reach it, since it believes the proxy's headers.
     ports: ["127.0.0.1:${ZONECAST_PORT:-8000}:8000"]
     depends_on: *after-migration

@@ -71,7 +71,7 @@ class Installation:
     def serving(self, workers: int) -> Iterator[None]:
         """The web server and that many workers, all ready."""
         with ExitStack() as running:
-            web = ("serve", "--workers=0", f"--port={self.port}")
+            web = ("serve", "--workers=0", "--processes=2", f"--port={self.port}")
             running.enter_context(self._running(*web))
             for _ in range(workers):
                 pulse = Path(self.environment["ZONECAST_HOME"], "worker-pulse")

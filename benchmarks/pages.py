@@ -13,6 +13,8 @@ from benchmarks.installation import Installation
 from benchmarks.visitor import Visitor
 
 USERS = 10
+# The API's lists are many and quick, so drawing from all views alike would flatter the pages.
+API_SHARE = 0.2
 
 
 @dataclass(frozen=True)
@@ -61,13 +63,15 @@ def browse(
 ) -> Load:
     """Each user opens views at random, and after each pauses for `pause_seconds` on average."""
     visitors = [installation.visitor() for _ in range(USERS)]
+    api = [name for name in views if name.startswith("api:")]
+    html = [name for name in views if name not in api]
     end = time.perf_counter() + seconds
 
     def visit(number: int) -> list[Request]:
         draw, requests = random.Random(number), []
         while not requests or time.perf_counter() < end:
             time.sleep(draw.uniform(0, 2 * pause_seconds))
-            name = draw.choice(list(views))
+            name = draw.choice(api if draw.random() < API_SHARE else html)
             requests.append(_timed(visitors[number], name, draw.choice(views[name].paths)))
         return requests
 

@@ -60,8 +60,7 @@ def run_here(job: "Job", workers: int, report: Callable[["Job"], None] = lambda 
 
 
 def _help_with(job_id: int) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is the parent's to answer
-    threading.Thread(target=_exit_with_parent, daemon=True).start()
+    follow_parent()
     django.setup()
     from tasks.jobs import DATABASE_TROUBLE, advance
 
@@ -69,7 +68,13 @@ def _help_with(job_id: int) -> None:
         advance(job_id)
 
 
-def _exit_with_parent() -> None:
-    if parent := multiprocessing.parent_process():
-        parent.join()
-        os._exit(1)
+def follow_parent() -> None:
+    """In a child process: leave Ctrl+C to the parent, and end when it does, however it ends."""
+
+    def exit_with_parent() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=exit_with_parent, daemon=True).start()

@@ -1,8 +1,10 @@
 """The web server, with workers that start and stop with it."""
 
 import logging
+import multiprocessing
 import os
 import signal
+import socket
 import subprocess
 import sys
 import threading
@@ -11,6 +13,7 @@ from contextlib import contextmanager, suppress
 from typing import Any
 
 from django.conf import settings
+from django.core.handlers.wsgi import WSGIHandler
 from django.core.wsgi import get_wsgi_application
 from django.db import connection
 from django.urls import get_resolver
@@ -18,6 +21,7 @@ from waitress import create_server
 
 from forecasting.errors import ZonecastError
 from tasks.celery import app
+from tasks.local import follow_parent
 from webui.home import CHECKOUT
 
 WEB_THREADS = 6
@@ -26,30 +30,44 @@ RESTART_SECONDS = 2
 logger = logging.getLogger(__name__)
 
 
-def serve(host: str, port: int, workers: int, announce: Callable[[str], None]) -> None:
+def serve(
+    host: str, port: int, workers: int, announce: Callable[[str], None], processes: int = 1
+) -> None:
     """Serve until interrupted or terminated. `announce` is given the address once it answers."""
-    application = get_wsgi_application()
+    if processes > 1 and "fork" not in multiprocessing.get_all_start_methods():
+        raise ZonecastError("On this system the web server runs in one process only.")
     try:
-        server = create_server(application, host=host, port=port, **_server_options())
-    except (OSError, ValueError, OverflowError) as failure:
+        family = socket.AF_INET6 if ":" in host else socket.AF_INET
+        listener = socket.create_server((host.strip("[]"), port), family=family)
+    except (OSError, OverflowError) as failure:
         raise ZonecastError(
             f"Cannot listen on {host} port {port} ({failure}). Try another --port."
         ) from None
+    application = get_wsgi_application()
+    get_resolver().check()  # loads every page now, not during someone's first request
+    connection.close()  # a forked process must not share a connection
+    for _ in range(processes - 1):
+        forking = multiprocessing.get_context("fork")
+        forking.Process(target=_serve_too, args=(application, listener), daemon=True).start()
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     with worker_processes(workers):
-        get_resolver().check()  # loads every page now, not during someone's first request
-        announce(f"http://{host}:{getattr(server, 'effective_port', port)}/")
+        announce(f"http://{host}:{listener.getsockname()[1]}/")
         connection.close()
-        server.run()
+        _answer(application, listener)
 
 
-def _server_options() -> dict[str, Any]:
+def _serve_too(application: WSGIHandler, listener: socket.socket) -> None:
+    follow_parent()
+    _answer(application, listener)
+
+
+def _answer(application: WSGIHandler, listener: socket.socket) -> None:
     options: dict[str, Any] = {"threads": WEB_THREADS, "ident": ""}
     if settings.BEHIND_TLS_PROXY:
         # Without the client's own address, one person's wrong passwords would lock out all.
         forwarded = {"x-forwarded-proto", "x-forwarded-for"}
         options |= {"trusted_proxy": "*", "trusted_proxy_headers": forwarded}
-    return options
+    create_server(application, sockets=[listener], **options).run()
 
 
 @contextmanager

@@ -45,6 +45,7 @@ INSTALLED_APPS = [
     "django.contrib.messages",
     "django.contrib.sessions",
     "django.contrib.staticfiles",
+    "django.forms",
     "axes",
     "django_filters",
     "django_htmx",
@@ -89,6 +90,7 @@ TEMPLATES = [
         },
     }
 ]
+FORM_RENDERER = "django.forms.renderers.TemplatesSetting"
 
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 EMBEDDED_DATABASE = not env.str("DATABASE_URL", "")
@@ -160,6 +162,7 @@ REST_FRAMEWORK = {
 SPECTACULAR_SETTINGS = OPENAPI
 
 LANGUAGE_CODE = "en-au"
+USE_I18N = False  # nothing is translated, and asking which language slows every number on a page
 TIME_ZONE = "UTC"
 
 STATIC_URL = "static/"
@@ -171,7 +174,7 @@ if STATIC_ROOT := env.str("ZONECAST_STATIC_ROOT", None):
 else:  # straight from the installed packages, so that one machine needs no collecting step
     WHITENOISE_USE_FINDERS = True
 WHITENOISE_MAX_AGE = 3600
-DJANGO_TABLES2_TEMPLATE = "django_tables2/bootstrap5.html"
+DJANGO_TABLES2_TEMPLATE = "parts/list_table.html"
 DJANGO_TABLES2_TABLE_ATTRS = {"class": "table table-sm table-hover"}
 
 LOGGING = {

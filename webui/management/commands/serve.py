@@ -8,7 +8,7 @@ from django.core.management import call_command
 from tasks.local import local_cores
 from webui.access import Role
 from webui.accounts import setup_path
-from webui.management.base import ZonecastCommand
+from webui.management.base import ZonecastCommand, count
 from webui.serving import serve
 
 
@@ -21,10 +21,19 @@ class Command(ZonecastCommand):
         parser.add_argument(
             "--workers", type=int, default=min(local_cores(), 4), help="0 if they run elsewhere"
         )
+        parser.add_argument(
+            "--processes", type=count, default=1, help="that answer pages; at most one a core"
+        )
 
     def run(self, **options: Any) -> None:
         self.prepare(**options)
-        serve(options["host"], options["port"], options["workers"], self.announce)
+        serve(
+            options["host"],
+            options["port"],
+            options["workers"],
+            self.announce,
+            options["processes"],
+        )
 
     def prepare(self, **options: Any) -> None:
         if User.objects.exists():
