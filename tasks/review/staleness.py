@@ -1,6 +1,7 @@
 """Whether the inputs still are what a run read. The panel's decisions are no input here."""
 
 from collections.abc import Sequence
+from datetime import date
 from functools import cache, lru_cache
 from typing import Any
 
@@ -19,6 +20,11 @@ Revision = tuple[tuple[Any, ...], ...]
 
 SITE = "site "
 NAMED_SITES = 3
+LABELS = {
+    "stations": "weather",
+    "sensitivity": "sensitivity inputs",
+    "regression": "regression inputs",
+}
 
 
 @cache
@@ -85,10 +91,8 @@ def in_words(changes: Sequence[str]) -> str:
 def _parts(snapshot: Snapshot) -> dict[str, Any]:
     fields = snapshot.model_dump(mode="json", exclude={"decisions", "format"})
     sites, settings = fields.pop("sites"), fields.pop("settings")
-    labels = {"stations": "weather", "sensitivity": "sensitivity inputs"}
-    labels["regression"] = "regression inputs"
     return {
-        **{labels.get(name, name.replace("_", " ")): value for name, value in fields.items()},
+        **{LABELS.get(name, name.replace("_", " ")): value for name, value in fields.items()},
         **{f"{group.replace('_', ' ')} settings": values for group, values in settings.items()},
         **{SITE + site["name"]: site for site in sites},
     }
@@ -101,7 +105,11 @@ def _as_read(part: Any, snapshot: Snapshot) -> Any:
     if not isinstance(part, dict):
         return part
     if part.keys() == BlockRef.model_fields.keys() and part["year"] == snapshot.cutoff.year:
-        time_zone = snapshot.settings.calendar.time_zone
-        grid = load_grid(DatabaseStore(), [BlockRef(**part)], time_zone, snapshot.cutoff)
-        return grid and content_key("read", grid.values.tobytes(), str(grid.first_day))
+        return _digest(BlockRef(**part), snapshot.settings.calendar.time_zone, snapshot.cutoff)
     return {name: _as_read(value, snapshot) for name, value in part.items()}
+
+
+@lru_cache(maxsize=8192)
+def _digest(block: BlockRef, time_zone: str, cutoff: date) -> str | None:
+    grid = load_grid(DatabaseStore(), [block], time_zone, cutoff)
+    return content_key("read", grid.values.tobytes(), str(grid.first_day)) if grid else None

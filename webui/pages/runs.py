@@ -45,9 +45,8 @@ def runs(request: HttpRequest, form: RunForm | None = None) -> HttpResponse:
     listed = Run.objects.select_related("job__created_by").defer("overview_json")
     page = Paginator(listed, PAGE_ROWS).get_page(request.GET.get("page"))
     context: dict[str, Any] = {"form": form, "blocked": blocked, "page": page}
-    context["latest"] = latest = Run.objects.finished().first()
     # Older drafts are stale as a rule, and each would cost a comparison.
-    current = filter(None, {latest, Run.objects.in_review()})
+    current = filter(None, {Run.objects.finished().first(), Run.objects.in_review()})
     context["stale"] = [run.pk for run in current if check_inputs(run)]
     return render(request, "runs/list.html", context)
 
