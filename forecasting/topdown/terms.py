@@ -16,8 +16,6 @@ from forecasting.values import Flag, Floats, note, warning
 
 # Tuesday is the working day that the others are measured from, and Saturday the day off.
 WEEKDAYS = {"Monday": 0, "Wednesday": 2, "Thursday": 3, "Friday": 4, "Sunday": 6}
-# Annual terms are fitted on one value a year, so each needs this many years to spare.
-SPARE_YEARS = 2
 
 
 @dataclass(frozen=True)
@@ -99,8 +97,9 @@ class DriverTerms:
             return ""
         if not self._table.covers(driver, years):
             return f"it needs values from {years[0]} to {years[-1]}"
-        estimated = len(set(self.used) - {"population"})
-        if driver != "population" and len(years) < estimated + 1 + SPARE_YEARS:
+        # The constant and the drivers are fitted on one value a year, and need a year to spare.
+        annual_terms = len({"constant", *self.used, driver} - {"population"})
+        if len(years) <= annual_terms:
             return f"{len(years)} seasons are too few to estimate another annual term"
         return ""
 
