@@ -171,13 +171,17 @@ def _write_consultant(supply: _Supply, folder: Path) -> None:
     year, rows = supply.network.forecast_year, []
     lines = {"": _system_mw(supply), **{name: supply.terminal_mw(name) for name in TERMINALS}}
     for (terminal, mw), growth in zip(lines.items(), (1.02, 1.022, 1.016), strict=True):
-        for season, spread in ((Season.SUMMER, 0.06), (Season.WINTER, 0.03)):
+        for season, level, spread in ((Season.SUMMER, 1.05, 0.06), (Season.WINTER, 0.99, 0.03)):
             peaks = supply.peaks(mw, season)
             usual_mw = float(np.mean(list(peaks.values())[-3:]))
             rows += [
                 {"source": CONSULTANT, "issued": year, "terminal": terminal, "season": season}
                 | {"year": max(peaks) + ahead, "poe": poe}
-                | {"mw": round(1.05 * usual_mw * growth**ahead * (1 + spread * (50 - poe) / 40), 1)}
+                | {
+                    "mw": round(
+                        level * usual_mw * growth**ahead * (1 + spread * (50 - poe) / 40), 1
+                    )
+                }
                 for poe in POE_LEVELS
                 for ahead in range(1, 11)
             ]
