@@ -61,7 +61,7 @@ def assemble(
     """The measures are all of load or all of weather, and have their units."""
     if np.isnan(timed.values).all():
         return
-    if (np.diff(timed.times) < 0).mean() > 0.5 if len(timed.times) > 1 else False:
+    if 2 * np.count_nonzero(timed.times[1:] < timed.times[:-1]) >= len(timed.times):
         timed = timed.take(slice(None, None, -1))  # newest first
     basis = TimeBasis.CLOCK
     if timing.interval_minutes != MINUTES_PER_DAY:
@@ -70,14 +70,9 @@ def assemble(
 
     is_load = measures[0].is_load
     ends = is_load and _marks_ends(context, timed.times, timing)
-    if timing.interval_minutes:
-        intervals = np.full(len(timed.times), timing.interval_minutes)
-    else:
-        intervals = find_intervals(context, timed.times, ends=ends)
-    for interval in map(int, np.flatnonzero(np.bincount(intervals))):
-        own = timed if (chosen := intervals == interval).all() else timed.take(chosen)
+    for interval, own in _by_interval(context, timed, timing, ends):
         slot = interval
-        if (own.times % interval).any():
+        if (own.times // interval * interval != own.times).any():  # far quicker than a remainder
             if is_load:
                 own, slot = _load_on_slots(context, own, interval, ends)
             else:
@@ -88,6 +83,17 @@ def assemble(
             hours = interval / 60 if measure.unit.per_interval else 1
             for grid in _grids(starts, values / hours, slot, basis):
                 yield NamedSeries(measure.owner, Channel(measure.channel), grid, measure.unit.name)
+
+
+def _by_interval(
+    context: Context, timed: TimedRows, timing: Timing, ends: bool
+) -> Iterator[tuple[int, TimedRows]]:
+    if timing.interval_minutes:
+        yield timing.interval_minutes, timed
+        return
+    intervals = find_intervals(context, timed.times, ends=ends)
+    for interval in map(int, np.flatnonzero(np.bincount(intervals))):
+        yield interval, timed if (chosen := intervals == interval).all() else timed.take(chosen)
 
 
 def _grids(starts: Minutes, values: Floats, interval: int, basis: TimeBasis) -> Iterator[DayGrid]:
@@ -128,7 +134,7 @@ def _on_one_basis(
         return replace(timed, times=times), TimeBasis.STANDARD
 
     changes = clock_changes(zone, timed.times)
-    if (np.diff(timed.times) < 0).any():
+    if (timed.times[1:] < timed.times[:-1]).any():
         timed = timed.take(np.argsort(timed.times, kind="stable"))
     second_pass = np.zeros(len(timed.times), bool)
     for change in changes:
@@ -206,7 +212,7 @@ def _outside_skipped_hours(context: Context, timed: TimedRows, forward: list[Clo
 
 def _without_repeats(context: Context, timed: TimedRows) -> TimedRows:
     """In order of time. Rows for one time may fill each other's blanks, but not disagree."""
-    if (np.diff(timed.times) > 0).all():
+    if (timed.times[1:] > timed.times[:-1]).all():
         return timed
     timed = timed.take(np.lexsort((timed.rows, timed.times)))
     if (first := np.diff(timed.times, prepend=timed.times[0] - 1) > 0).all():

@@ -3,7 +3,6 @@
 import hashlib
 import re
 from functools import lru_cache
-from itertools import islice
 from pathlib import PurePosixPath
 
 from forecasting.readers.headings import Role, role_of
@@ -11,6 +10,7 @@ from forecasting.readers.numbers import is_number
 from forecasting.readers.tables import Table, column_key
 from forecasting.readers.times import looks_like_date
 
+_SURELY_A_HEADER = 20
 _ENERGEX = re.compile(r"(.+?)_(EGX|EE)_\d{4,8}\b", re.IGNORECASE)
 _PERIOD = r"FY ?\d{2,4}([-_]\d{2,4})?|(?<!\d)(19|20)\d\d(\d{4}|([-_]?\d\d){0,2})(?!\d)|\(\d+\)"
 _TOPIC = (
@@ -47,7 +47,11 @@ def source_keys(table: Table) -> tuple[str, str]:
     A source is a header and a file name, less its years. Files that name their own site are asked
     about together whatever they are called.
     """
-    widest = max(islice(table.records(), 8), key=lambda r: len(r) - r.count(""), default=[])
+    widest: list[str] = []
+    for row in table.head(8):
+        widest = max(widest, row, key=lambda cells: len(cells) - cells.count(""))
+        if len(widest) - widest.count("") > _SURELY_A_HEADER:
+            break
     header, named = _signature(tuple(widest))
     source, shape = (
         hashlib.sha256(text.encode()).hexdigest()[:16]

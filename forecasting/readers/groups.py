@@ -18,13 +18,13 @@ def group_rows(
     """Each name and unit with its rows' positions. 'GoldCreek' and 'Gold Creek ' are one site."""
     keys = np.zeros(count, np.int64)
     for cells, what in ((names, "name"), (units, "unit")):
-        if cells:
+        if cells and (len(cells.texts) > 1 or "\n" in cells.texts[0]):
             if any(cells.texts) and (bad := cells.where(lambda t: not t or "\n" in t)).any():
                 cause = f"its {what} is blank or runs over two lines, unlike those of other rows."
                 raise context.table.error(cause, int(cells.rows[bad][0]))
             same = cells.reworded(map(name_key, cells.texts))
             keys = keys * len(same.texts) + same.codes
-    order = np.argsort(keys, kind="stable")
+    order = np.argsort(keys, kind="stable") if keys.any() else np.arange(count)
     for chosen in np.split(order, np.flatnonzero(np.diff(keys[order])) + 1):
         name, unit = (c.texts[c.codes[chosen[0]]] if c else "" for c in (names, units))
         yield name, unit, chosen

@@ -17,6 +17,8 @@ def find_intervals(context: Context, times: Minutes, *, ends: bool) -> Minutes:
     if context.answers.interval_minutes:
         return np.full(len(times), int(context.decide("interval_minutes")))
     steps = np.diff(times)
+    if len(steps) and (steps == steps[0]).all():
+        steps = steps[:1]
     possible = (steps <= LONGEST_MINUTES) & (MINUTES_PER_DAY % steps == 0)
     if not possible.any() or possible.sum() < (steps <= LONGEST_MINUTES).sum() / 2:
         cause = "its times do not show a regular interval of three hours or less. Give the interval"

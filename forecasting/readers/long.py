@@ -86,9 +86,11 @@ def _read(context: Context) -> Iterator[NamedSeries]:
     _describe(context, plan, [column for column in naming.values() if column])
     headings = [column.heading for column in header.columns]
     numeric = [*positions, *(column.position for column in header.time_parts)]
-    body, numbers, problems = read_body(context, header.first_row, headings, numeric)
+    stamp = plan.times.date.position if plan.times.date else None
+    body, numbers, problems = read_body(context, header.first_row, headings, numeric, stamp)
     values, parts = numbers[:, : len(positions)], numbers[:, len(positions) :]
     kept, days, minutes, timing = read_times(context, header, plan.times, body, values, parts)
+    body = body.drop(columns=[] if stamp is None else stamp)
     if not kept.all():
         body, values = body[kept], values[kept]
     rows = body.index.to_numpy()

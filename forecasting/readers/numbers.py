@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from forecasting.readers.context import Context
 from forecasting.readers.tables import clean_cell
@@ -76,10 +75,14 @@ def decide_decimal(context: Context, texts: Iterable[str]) -> str:
 
 
 def read_body(
-    context: Context, first_row: int, headings: Sequence[str], numeric: Sequence[int]
+    context: Context,
+    first_row: int,
+    headings: Sequence[str],
+    numeric: Sequence[int],
+    stamp: int | None = None,
 ) -> tuple[pd.DataFrame, Floats, dict[int, str]]:
     """The rows; their numeric columns, NaN for a gap; and by row, what is wrong with a cell."""
-    rows = context.table.body(first_row, len(headings), numeric)
+    rows = context.table.body(first_row, len(headings), numeric, stamp)
     values = np.empty((len(rows), len(numeric)))
     odd: dict[int, pd.Series[Any]] = {}
     for place, column in enumerate(numeric):
@@ -96,7 +99,7 @@ def read_body(
     )
     if commas or context.answers.decimal == "comma":
         # Even what looked like a plain number may now mean something else.
-        rows = context.table.body(first_row, len(headings))
+        rows = context.table.body(first_row, len(headings), (), stamp)
         odd = {place: rows[column].dropna() for place, column in enumerate(numeric)}
         texts = (clean_cell(text) for cells in odd.values() for text in cells.unique())
         decimal = decide_decimal(context, texts)
@@ -134,34 +137,39 @@ def _parse_texts(
 
 def read_plain_block(
     context: Context, first_row: int, lead: int, width: int
-) -> tuple[pd.DataFrame, NDArray[np.float64]] | None:
-    """A fast `read_body` for `lead` cells of text and then only plain numbers; else None.
+) -> tuple[list[tuple[bytes, ...]], Floats] | None:
+    """For `lead` cells of text and then only plain numbers: the columns of text, and the numbers.
 
     pandas spends longer on setting up a hundred columns than on a year of numbers, so the
-    numbers are given to it as one column.
+    numbers are given to it as one column. Anything else gives None, and is for `read_body`.
     """
     table = context.table
     data, delimiter = table.from_row(first_row).read(), table.delimiter.encode()
     if b'"' in data or context.answers.decimal == "comma":
         return None
-    lines = data.removesuffix(b"\n").split(b"\n")
-    missing = [width - 1 - line.count(delimiter) for line in lines]
-    if min(missing) < 0:
+    lines = [
+        line.split(delimiter, lead) for line in data.split(b"\n")[: -data.endswith(b"\n") or None]
+    ]
+    if any(len(cells) <= lead for cells in lines):
         return None
-    if any(missing):
-        lines = [line + delimiter * count for line, count in zip(lines, missing, strict=True)]
-    *leads, tails = zip(*(line.split(delimiter, lead) for line in lines), strict=True)
+    *leads, tails = zip(*lines, strict=True)
+    counts = np.array([tail.count(delimiter) + 1 for tail in tails])
+    if counts.max() > width - lead:
+        return None
     column = b"\n".join([b"value", *tails, b""]).replace(delimiter, b"\n")
+    filled = np.arange(width - lead) < counts[:, None]
     line_ends = np.frombuffer(column, np.uint8) == ord("\n")
-    filled = ~line_ends[np.flatnonzero(line_ends)[1:] - 1]
-    numbers = np.full(len(filled), np.nan)
+    if (blank := line_ends[1:] & line_ends[:-1]).any():
+        filled[filled] = ~blank[np.flatnonzero(line_ends[:-1])]
     try:
         read = pd.read_csv(io.BytesIO(column), sep=table.delimiter, dtype=float, na_filter=False)
     except ValueError:
         return None
-    if len(read) != filled.sum() or not (np.abs(found := read.to_numpy()[:, 0]) < LARGEST).all():
+    found = read.to_numpy()[:, 0]
+    if len(found) != np.count_nonzero(filled) or not np.abs(found).max(initial=0) < LARGEST:
         return None
+    if len(found) == filled.size:
+        return leads, found.reshape(filled.shape)
+    numbers = np.full(filled.shape, np.nan)
     numbers[filled] = found
-    texts = np.array([b"\n".join(cells).decode().split("\n") for cells in leads], object)
-    index = pd.RangeIndex(first_row + 1, first_row + 1 + len(lines))
-    return pd.DataFrame(texts.T, index, dtype=object), numbers.reshape(len(lines), width - lead)
+    return leads, numbers

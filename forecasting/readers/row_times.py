@@ -18,7 +18,7 @@ from forecasting.readers.stamps import (
     join_parts,
     parse_days,
     parse_times,
-    split_stamps,
+    read_stamps,
 )
 from forecasting.readers.times import looks_like_time, split_stamp
 from forecasting.series import MINUTES_PER_DAY
@@ -93,7 +93,7 @@ def read_times(
     """The rows that have a time; their midnights and minutes after; and what is known of them."""
     times = Cells.of(body[columns.time.position]) if columns.time else None
     if columns.date:
-        dates, own_times = split_stamps(Cells.of(body[columns.date.position], tidy=False))
+        dates, own_times = read_stamps(body[columns.date.position])
         if times:
             dates = _filled_down(context, dates, times)
         kept = dated_rows(context, dates, columns.date.heading, values)

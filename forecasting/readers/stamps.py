@@ -1,8 +1,9 @@
 """Columns of dates and times as minutes since 1970. Each distinct text is parsed only once."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache, partial
 from typing import Any, TypeVar
 
 import numpy as np
@@ -10,7 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from forecasting.readers.context import Context
-from forecasting.readers.daylight import EPOCH, Minutes
+from forecasting.readers.daylight import Minutes, midnight
 from forecasting.readers.tables import clean_cell, column_key
 from forecasting.readers.times import (
     FIRST_YEAR,
@@ -27,6 +28,11 @@ from forecasting.values import Floats, Mask
 Parsed = TypeVar("Parsed")
 
 
+@lru_cache(maxsize=65536)
+def _decoded(cell: bytes) -> str:
+    return clean_cell(cell.decode(errors="ignore"))
+
+
 @dataclass(frozen=True)
 class Cells:
     """A column of text: `texts[codes[n]]` is in the row numbered `rows[n]`."""
@@ -36,21 +42,42 @@ class Cells:
     texts: list[str]
 
     @classmethod
-    def of(cls, column: "pd.Series[Any]", *, tidy: bool = True) -> "Cells":
+    def of(cls, column: "pd.Series[Any]") -> "Cells":
         codes, distinct = pd.factorize(column.to_numpy())
-        texts = list(map(clean_cell, distinct)) if tidy else distinct.tolist()
+        texts = list(map(clean_cell, distinct))
         if (blank := codes < 0).any():
             codes[blank] = len(texts)
             texts.append("")
         return cls(column.index.to_numpy(), codes, texts)
 
-    def take(self, chosen: Any) -> "Cells":
+    @classmethod
+    def of_few(cls, rows: NDArray[np.int64], cells: Sequence[bytes]) -> "Cells":
+        """For a few hundred cells, a dictionary is quicker than pandas."""
+        places = {cell: code for code, cell in enumerate(dict.fromkeys(cells))}
+        codes = np.fromiter(map(places.__getitem__, cells), np.intp, len(cells))
+        return cls(rows, codes, list(map(_decoded, places)))
+
+    @classmethod
+    def of_bytes(cls, rows: NDArray[np.int64], cells: NDArray[np.bytes_]) -> "Cells":
+        """Cells of one width are told apart eight bytes at a time, as integers."""
+        words = cells.astype(f"S{-(-max(cells.itemsize, 1) // 8) * 8}")
+        codes = np.zeros(len(cells), np.intp)
+        for column in words.view(np.uint64).reshape(len(cells), words.itemsize // 8).T:
+            if column.any():
+                own, distinct = pd.factorize(column)
+                codes = pd.factorize(codes * len(distinct) + own)[0] if codes.any() else own
+        first = np.flatnonzero(np.diff(np.maximum.accumulate(codes), prepend=-1))
+        return cls(rows, codes, list(map(_decoded, cells[first].tolist())))
+
+    def take(self, chosen: Mask) -> "Cells":
+        if chosen.all():
+            return self
         codes, used = pd.factorize(self.codes[chosen])
         return Cells(self.rows[chosen], codes, [self.texts[code] for code in used.tolist()])
 
     def reworded(self, texts: Iterable[str]) -> "Cells":
         codes, distinct = pd.factorize(np.array(list(texts), object))
-        return Cells(self.rows, codes[self.codes], list(map(clean_cell, distinct)))
+        return Cells(self.rows, codes[self.codes], distinct.tolist())
 
     def where(self, test: Callable[[str], object]) -> Mask:
         return np.array([bool(test(text)) for text in self.texts], bool)[self.codes]
@@ -66,24 +93,40 @@ class Cells:
         return parsed
 
 
-def split_stamps(stamps: Cells) -> tuple[Cells, Cells]:
-    """Dates and times. Most files can be cut at one character, which is far quicker."""
-    for separator in " T":
-        parts = [text.partition(separator) for text in stamps.texts[:3]]
-        if all(time and looks_like_date(day) for day, _, time in parts):
-            parts = [text.partition(separator) for text in stamps.texts]
-            dates = stamps.reworded([part[0] for part in parts])
+def read_stamps(column: "pd.Series[Any]") -> tuple[Cells, Cells]:
+    """Dates and times from a column of bytes. Most can be cut at one character, which is quick."""
+    rows, cells = column.index.to_numpy(), column.to_numpy().astype(np.bytes_, copy=False)
+    first = cells[cells != b""][:1].tolist()
+    for separator in (b" ", b"T"):
+        day, _, time = b"".join(first).partition(separator)
+        if time and looks_like_date(_decoded(day)):
+            days, _, times = np.strings.partition(cells, separator)
+            dates = Cells.of_bytes(rows, days)
             if all(looks_like_date(text) or not text for text in dates.texts):
-                return dates, stamps.reworded([part[2] for part in parts])
-    pairs = [split_stamp(clean_cell(text)) for text in stamps.texts]
+                return dates, Cells.of_bytes(rows, times)
+    return split_stamps(Cells.of_bytes(rows, cells))
+
+
+def split_stamps(stamps: Cells) -> tuple[Cells, Cells]:
+    pairs = list(map(split_stamp, stamps.texts))
     return stamps.reworded(day for day, _ in pairs), stamps.reworded(time for _, time in pairs)
+
+
+@lru_cache(maxsize=65536)
+def _is_dated(text: str) -> bool:
+    return looks_like_date(text, serials=True)
+
+
+@lru_cache(maxsize=65536)
+def _midnight_of(order: str, text: str) -> int:
+    return midnight(parse_date(text, order))
 
 
 def dated_rows(context: Context, dates: Cells, heading: str, values: Floats) -> Mask:
     """Leaves out blank rows, repeats of the header, and totals and remarks at the foot."""
-    dated = dates.where(lambda text: looks_like_date(text, serials=True))
-    if dated.all():
-        return dated
+    if all(map(_is_dated, dates.texts)):
+        return np.ones(len(dates.rows), bool)
+    dated = dates.where(_is_dated)
     empty, blank = np.isnan(values).all(axis=1), dates.where(lambda text: not text)
     key = column_key(heading)
     headers = ~blank & dates.where(lambda text: column_key(text) and column_key(text) in key)
@@ -101,8 +144,7 @@ def dated_rows(context: Context, dates: Cells, heading: str, values: Floats) -> 
 
 def parse_days(context: Context, dates: Cells, *, consecutive: bool = True) -> Minutes:
     order = decide_date_order(context, dates.texts, consecutive=consecutive)
-    ordinals = [day.toordinal() for day in dates.parse(context, lambda t: parse_date(t, order))]
-    return (np.array(ordinals, np.int64) - EPOCH.toordinal())[dates.codes] * MINUTES_PER_DAY
+    return np.array(dates.parse(context, partial(_midnight_of, order)), np.int64)[dates.codes]
 
 
 def parse_times(

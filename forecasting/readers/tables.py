@@ -11,6 +11,7 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from itertools import islice
+from typing import Any
 
 import pandas as pd
 
@@ -22,6 +23,7 @@ HEAD_ROWS = 60
 """A header is looked for within this many rows of the top."""
 GLANCE_BYTES = 16_384
 MAX_COLUMNS = 16_384
+STAMP_BYTES = 56
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -124,8 +126,16 @@ class Table:
             pass
         return stream
 
-    def body(self, first_row: int, width: int, numeric: Collection[int] = ()) -> pd.DataFrame:
-        """Columns by position. Those in `numeric` are numbers if they can be; the rest are text."""
+    def body(
+        self, first_row: int, width: int, numeric: Collection[int] = (), stamp: int | None = None
+    ) -> pd.DataFrame:
+        """Columns by position. Those in `numeric` are numbers if they can be; the rest are text.
+
+        The `stamp` column comes as bytes, since making a string of each is most of the work.
+        """
+        kinds: dict[Any, Any] = {n: object for n in range(width) if n not in numeric}
+        if stamp is not None:
+            kinds[stamp] = f"S{STAMP_BYTES}"
         spare = max(width, *map(len, self.head())) + 1
         try:
             with warnings.catch_warnings(action="ignore", category=pd.errors.DtypeWarning):
@@ -134,7 +144,7 @@ class Table:
                     sep=self.delimiter,
                     header=None,
                     names=range(spare),
-                    dtype={column: object for column in range(width) if column not in numeric},
+                    dtype=kinds,
                     index_col=False,
                     skip_blank_lines=False,
                     skipinitialspace=True,
@@ -145,7 +155,10 @@ class Table:
             raise self._unreadable(str(failure), first_row) from None
         rows.index += first_row + 1
         for column in range(width, spare):
-            if (extra := rows[column].dropna().astype(str).str.strip()).any():
+            if (
+                rows[column].count()
+                and (extra := rows[column].dropna().astype(str).str.strip()).any()
+            ):
                 raise self._too_long(int(extra.index[extra != ""][0]))
         return rows.iloc[:, :width]
 
@@ -192,7 +205,10 @@ def _as_utf8(name: str, data: bytes, partial: bool) -> tuple[bytes, str]:
         text, encoding = _decode(name, data, partial)
         data = text.lstrip("\ufeff").encode()
     if b"\r" in data:
-        data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        start = data[:GLANCE_BYTES].removesuffix(b"\r")
+        # Where the top has only Windows line ends, a later lone return is a stray, not a row's end.
+        all_paired = 0 < start.count(b"\r\n") == start.count(b"\r")
+        data = data.replace(b"\r", b"") if all_paired else re.sub(rb"\r\n?", b"\n", data)
     if data[:200].lstrip().lower().startswith((b"<!doctype html", b"<html", b"<?xml", b"%pdf")):
         raise FileError(name, "it is a web page or document, not a table. Save it as CSV or XLSX.")
     if data.startswith(b"```"):  # pasted from a chat or a wiki

@@ -55,7 +55,6 @@ def split_stamp(text: str) -> tuple[str, str]:
     return text, ""
 
 
-@lru_cache(maxsize=65536)
 def _bare(text: str) -> str:
     return _WEEKDAY.sub("", text.strip().lower())
 
@@ -121,12 +120,17 @@ def looks_like_time(text: str) -> bool:
     return bool(re.fullmatch(r"\d\d?(:\d\d[\w:.,+\-\s]*|\s*[ap]\.?m\.?)", text, re.IGNORECASE))
 
 
+@lru_cache(maxsize=65536)
+def _in_either_order(text: str) -> re.Match[str] | None:
+    return _EITHER_ORDER.fullmatch(_bare(text))
+
+
 def decide_date_order(context: Context, texts: Iterable[str], *, consecutive: bool = False) -> str:
     """One order for the whole file, by its days over 12.
 
     Failing those, readings that run on from day to day in only one order decide it.
     """
-    dates = {m[0]: m for text in texts if (m := _EITHER_ORDER.fullmatch(_bare(text)))}
+    dates = {match[0]: match for match in filter(None, map(_in_either_order, texts))}
     if not dates:
         return "dmy"
     votes = {

@@ -1,7 +1,7 @@
 """A row for each day and a column for each interval, as Ausgrid publishes zone loads."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
@@ -50,7 +50,7 @@ class _Header:
 
     def position(self, *roles: Role) -> int | None:
         """Of 'Day' and 'Date', the date; of 'Site ID' and 'Site name', the name."""
-        others = sorted(set(range(len(self.labels))).difference(self.slots))
+        others = [*range(self.slots[0]), *range(self.slots[-1] + 1, len(self.labels))]
         fitting = [n for n in others if role_of(self.labels[n]) in roles]
         if Role.TIME in roles and not fitting and not self.numbered:
             fitting = [n for n in others if n == self.slots[0] - 1 and not self.labels[n]]
@@ -138,15 +138,15 @@ def _read(context: Context) -> Iterator[NamedSeries]:
     assert header
     ends, interval = _ends(context, header)
     preamble = read_preamble(list(context.table.head(header.row)))
-    body, values, problems = _body(context, header, 60 // interval)
+    texts, values, problems = _body(context, header, 60 // interval)
     date_position = header.position(Role.TIME)
     assert date_position is not None
-    dates = Cells.of(body[date_position])
+    dates = texts(date_position)
     if max(map(len, dates.texts), default=0) > 10 or "." in "".join(dates.texts):
         dates = split_stamps(dates)[0]
     kept = dated_rows(context, dates, header.headings[date_position], values)
     if not kept.all():
-        body, values, dates = body[kept], values[kept], dates.take(kept)
+        values, dates = values[kept], dates.take(kept)
     refuse_bad_cells(context, problems, dates.rows)
     note_if_cut_short(context, header.slots[-1] + 1)
     context.rows += len(dates.rows)
@@ -158,12 +158,13 @@ def _read(context: Context) -> Iterator[NamedSeries]:
     _describe(
         context, header, {date_position: Role.TIME, naming[0]: Role.SITE, naming[1]: Role.UNIT}
     )
-    names, units = (None if n is None else Cells.of(body[n]) for n in naming)
+    names, units = (None if n is None else texts(n).take(kept) for n in naming)
     # Ausgrid says that its days are in clock time, though each has 96 columns.
     is_ausgrid = "zone substation" in map(str.casefold, header.labels)
     timing = Timing(preamble.basis or "clock" * is_ausgrid, "end", interval)
     for name, unit, chosen in group_rows(context, len(days), names, units):
-        if stated := measure_of_rows(context, Measure(), unit, int(dates.rows[chosen[0]])):
+        stated = measure_of_rows(context, Measure(), unit, int(dates.rows[chosen[0]]))
+        if stated and not np.isnan(values[chosen]).all():
             timed = _timed(
                 context, dates.rows[chosen], days[chosen], ends, values[chosen], interval
             )
@@ -182,27 +183,30 @@ def _read(context: Context) -> Iterator[NamedSeries]:
 
 def _body(
     context: Context, header: _Header, an_hour: int
-) -> tuple[pd.DataFrame, Floats, dict[int, str]]:
-    """Where the readings come last, a row may have an hour more of them than there are headings."""
+) -> tuple[Callable[[int], Cells], Floats, dict[int, str]]:
+    """The text of a column by its position, the readings, and what is wrong with their cells."""
     first_row, lead, width = header.row + 1, header.slots[0], len(header.labels)
     if header.slots == tuple(range(lead, width)) and (
         plain := read_plain_block(context, first_row, lead, width)
     ):
-        return *plain, {}
+        leads, values = plain
+        rows = np.arange(len(values)) + first_row + 1
+        return lambda position: Cells.of_few(rows, leads[position]), values, {}
+    # Where the readings come last, a row may have an hour more of them than there are headings.
     headings, slots = list(header.headings), list(header.slots)
     if not any(headings[slots[-1] + 1 :]):
         headings = [*headings[: slots[-1] + 1], *[""] * an_hour]
         slots += range(slots[-1] + 1, len(headings))
-    return read_body(context, first_row, headings, slots)
+    body, values, problems = read_body(context, first_row, headings, slots)
+    return lambda position: Cells.of(body[position]), values, problems
 
 
 def _timed(
     context: Context, rows: Minutes, days: Minutes, ends: Minutes, values: Floats, interval: int
 ) -> TimedRows:
     """A row of 23 or 25 hours, on a day when the clocks change, runs on from midnight."""
-    order = np.argsort(ends)
-    spare = np.arange(len(ends), values.shape[1])
-    values = values[:, np.append(order, spare)]
+    if (np.diff(ends) < 0).any():
+        values = values[:, [*np.argsort(ends), *range(len(ends), values.shape[1])]]
     ends = ends.min() + interval * np.arange(values.shape[1])
     a_day, zone = MINUTES_PER_DAY // interval, context.settings.calendar.time_zone
     filled = ~np.isnan(values)
@@ -214,7 +218,7 @@ def _timed(
             odd_days.add(change.day)
     if context.answers.time_basis in ("standard", "utc"):
         odd_days.clear()
-    is_odd = np.isin(days, list(odd_days))
+    is_odd = np.array([day in odd_days for day in days.tolist()])
     if (long := filled[:, a_day:].any(axis=1) & ~is_odd).any():
         cause = f"it has more readings than a day, and clocks do not go back on it in {zone}."
         raise context.table.error(cause, int(rows[long][0]))
@@ -222,14 +226,15 @@ def _timed(
         times = (days[:, None] + ends[:a_day]).ravel()
         return TimedRows(np.repeat(rows, a_day), times, values[:, :a_day].reshape(-1, 1))
     context.tally("Days of 23 or 25 hours, read as such", is_odd.sum())
-    row, slot = np.nonzero(filled)
-    times = elapsed_to_clock(days[row], ends[slot], zone, odd_days)
-    return TimedRows(rows[row], times, values[row, slot][:, None])
+    times = days[:, None] + ends
+    times[is_odd] = elapsed_to_clock(*np.broadcast_arrays(days[is_odd, None], ends), zone, odd_days)
+    return TimedRows(np.repeat(rows, filled.sum(axis=1)), times[filled], values[filled][:, None])
 
 
 def _describe(context: Context, header: _Header, roles: dict[int | None, Role]) -> None:
+    slots = set(header.slots)
     for position, heading in enumerate(header.headings):
-        meaning = Role.VALUE if position in header.slots else roles.get(position, Role.IGNORED)
+        meaning = Role.VALUE if position in slots else roles.get(position, Role.IGNORED)
         context.columns.append((heading, meaning))
         if meaning is Role.IGNORED and header.labels[position].casefold() not in (
             "",
