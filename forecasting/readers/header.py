@@ -15,6 +15,7 @@ MAX_HEADER_ROWS = 3
 
 Rows = list[list[str]]
 
+_NAMING = re.compile(r"sub|zone|site|point|node|name|meter", re.IGNORECASE)
 _PARTS = (r"year|.*\byyyy", r"month|mm", r"day|dd", r"hour|hh(24)?", r"minutes?|min|mi\b.*")
 
 
@@ -179,8 +180,11 @@ def _classify(column: Column, parts: list[str], own_parts: list[str]) -> None:
         column.role = roles[-1]
     elif measure := parse_measure(*parts):
         column.measure = measure
-        if not column.label and column.sample and not any(map(is_number, column.sample)):
-            column.role = Role.IGNORED if column.position > 1 else Role.SITE
+        if column.sample and not any(map(is_number, column.sample)):
+            if not column.label:
+                column.role = Role.IGNORED if column.position > 1 else Role.SITE
+            elif not measure.channel and column.position < 3 and _NAMING.search(column.label):
+                column.role = Role.SITE
     else:
         column.role = Role.IGNORED
 

@@ -7,7 +7,7 @@ from forecasting.readers.daylight import Minutes
 from forecasting.series import MINUTES_PER_DAY
 
 LONGEST_MINUTES = 180
-# Missing rows look like a longer interval, so a longer one must last before it is believed.
+# Missing rows look like a longer interval, so a longer one must last, or begin or end the record.
 LASTING_MINUTES = 720
 MIN_RUN = 3
 
@@ -16,6 +16,8 @@ def find_intervals(context: Context, times: Minutes, *, ends: bool) -> Minutes:
     """For distinct times in order. `ends` says whether an interval lies before its time."""
     if context.answers.interval_minutes:
         return np.full(len(times), int(context.decide("interval_minutes")))
+    if len(times) == 1 and "interval_minutes" in context.found:
+        return np.array([int(context.found["interval_minutes"])])
     steps = np.diff(times)
     if len(steps) and (steps == steps[0]).all():
         steps = steps[:1]
@@ -31,8 +33,8 @@ def find_intervals(context: Context, times: Minutes, *, ends: bool) -> Minutes:
     starts = np.flatnonzero(np.diff(steps, prepend=-1))
     lengths, sizes = np.diff(starts, append=len(steps)), steps[starts]
     breaks = np.concatenate([[True], sizes > MINUTES_PER_DAY, [True]])
-    alone, lasting = breaks[:-2] & breaks[2:], lengths * sizes >= LASTING_MINUTES
-    believed = (lengths >= MIN_RUN) & ((sizes < usual) | alone | lasting)
+    at_edge, lasting = breaks[:-2] | breaks[2:], lengths * sizes >= LASTING_MINUTES
+    believed = (lengths >= MIN_RUN) & ((sizes < usual) | at_edge | lasting)
     known = np.repeat(np.where(possible[starts] & (believed | (sizes == usual)), sizes, 0), lengths)
 
     # A reading beside a gap takes the interval on its other side, or else the last one known.

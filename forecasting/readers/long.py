@@ -14,6 +14,7 @@ from forecasting.readers.daylight import Minutes
 from forecasting.readers.groups import group_rows, measure_of_rows
 from forecasting.readers.header import Column, Header, find_header
 from forecasting.readers.headings import Role
+from forecasting.readers.intervals import find_intervals
 from forecasting.readers.measures import Measure
 from forecasting.readers.numbers import is_number, read_body
 from forecasting.readers.row_times import TimeColumns, find_time_columns, read_times
@@ -43,6 +44,7 @@ def _plan(context: Context) -> _Plan | None:
     header = find_header(context)
     if not header or not (times := find_time_columns(header)):
         return None
+    _name_by_letters(header.having(Role.VALUE))
     measured = [(c, c.measure) for c in header.having(Role.VALUE) if c.measure]
     extremes = [c for c, measure in measured if measure.channel in (Channel.MAX_C, Channel.MIN_C)]
     if times.daily:
@@ -62,6 +64,14 @@ def _plan(context: Context) -> _Plan | None:
     return _Plan(header, times, values) if values else None
 
 
+def _name_by_letters(columns: list[Column]) -> None:
+    """Beside a site called B, A is a site too, and not amps."""
+    letters = [column for column in columns if len(column.label) == 1]
+    if any(column.measure and column.measure.owner for column in letters):
+        for column in letters:
+            column.measure = Measure(owner=column.label)
+
+
 def _is_total(column: Column) -> bool:
     """Beside a column for each site, their sum is no site of its own."""
     unnamed = column.measure and column.measure.owner.casefold() in ("", "sum", "grand total")
@@ -75,7 +85,9 @@ def _columns_known(context: Context) -> int:
     stated = sum(
         bool(c.measure and (c.measure.channel or not c.measure.owner)) for c in plan.values
     )
-    return len(plan.times.used) + naming + stated
+    # No register has times of day, so they count for one more.
+    timed = len(plan.times.used) > 1 or any(column.holds_stamps for column in plan.times.used)
+    return len(plan.times.used) + timed + naming + stated
 
 
 def _read(context: Context) -> Iterator[NamedSeries]:
@@ -112,6 +124,8 @@ def _read(context: Context) -> Iterator[NamedSeries]:
         groups = _measured_groups(context, plan, places, values, rows, names, units)
         for chosen, columns, suggested in groups:
             times = _times(context, days[chosen], minutes[chosen], timing)
+            if len(times) == 1 and not timing.interval_minutes:  # it takes the whole file's
+                find_intervals(context, np.unique(days + minutes), ends=True)
             for measures, block in _by_kind(combine(context, columns)):
                 for series in assemble(
                     context, TimedRows(rows[chosen], times, block), measures, timing

@@ -70,7 +70,7 @@ _OTHER_WEATHER = re.compile(
 )
 _WEATHER = (
     (DEW_POINT, re.compile(r"\b(dew ?(point|pt)?|dwpt)\b")),
-    (Channel.HUMIDITY_PERCENT, re.compile(r"\b(rel(ative)? ?)?(humid(ity)?|rh)\b")),
+    (Channel.HUMIDITY_PERCENT, re.compile(r"\b(rel(ative)? ?)?(hum|humid(ity)?|rh)\b")),
     (Channel.WIND_MS, re.compile(r"\b(wind ?(speed|spd)|wsp|wspd|wind(?! ?farm))\b")),
     (Channel.MAX_C, re.compile(r"\b(t ?max|max(imum)? ?(air )?(temp\w*|c|f)|temp\w* max\w*)\b")),
     (Channel.MIN_C, re.compile(r"\b(t ?min|min(imum)? ?(air )?(temp\w*|c|f)|temp\w* min\w*)\b")),
@@ -155,7 +155,9 @@ def parse_measure(*parts: str) -> Measure | None:
         if unit and (not is_temperature or _OTHER_WEATHER.search(" ".join(words))):
             return None
     bare = [_without_unit(part, unit) for part in parts]
-    if any(words_of(part)[-1] in _NOT_A_READING for part in bare if words_of(part)):
+    # 'Alder kV' is a voltage, but 'Alder 33/11 kV' is a site.
+    endings = (words_of(re.sub(r"(?i)(?<=\d) kv\W*$", "", part))[-1:] for part in bare)
+    if any(_NOT_A_READING.intersection(ending) for ending in endings):
         return None
     if set(words_of(" ".join(bare))) <= _LOAD | _FILLER | _NOT_A_READING and (
         set(words) & _NOT_A_READING
@@ -194,11 +196,18 @@ def _without_unit(part: str, unit: Unit | None) -> str:
     return f"{part[: found[1]].rstrip('([° _')} {part[found[2] :].lstrip(')] _')}"
 
 
+def _is_general(words: list[str]) -> bool:
+    lettered = len(words) == 2 and words[0] in ("substation", "site", "zone") and len(words[1]) == 1
+    return set(words) <= _LOAD | _FILLER and not lettered
+
+
 def _site_in(text: str) -> str:
     """'Gold Creek' from 'Gold Creek load'; nothing from 'Total active power'."""
     words = list(_located_words(text))
-    if all(word in _LOAD | _FILLER for word, _, _ in words):
+    if _is_general([word for word, _, _ in words]):
         return ""
+    if words[-1][0] == "power" and words[-2][0] not in _LOAD:
+        return text.strip()  # 'Hunter Power'
     while words[-1][0] in _LOAD | {"in"}:
         text = text[: words.pop()[1]]
     return text.strip(" _-–:.,/|([")

@@ -11,6 +11,8 @@ from forecasting.series import MINUTES_PER_DAY
 
 FIRST_YEAR, LAST_YEAR = 1850, 2200
 EXCEL_EPOCH = date(1899, 12, 30)
+EXCEL_24_00 = "1900-01-01"
+"""A time of day that has reached 24:00 comes as the first day of a workbook's calendar."""
 CENTURY_PIVOT = 70
 """A two-digit year from this on is in the 1900s."""
 
@@ -100,6 +102,8 @@ def _in_range(day: date, text: str) -> date:
 def parse_time(text: str) -> tuple[int, int | None]:
     """Minutes after midnight, to the nearest and up to 1440; and its offset from UTC, if any."""
     bare = text.strip().lower().removeprefix("'")
+    if bare == EXCEL_24_00:
+        return MINUTES_PER_DAY, None
     if _FRACTION.fullmatch(bare):
         return round(float(bare.replace(",", ".")) * MINUTES_PER_DAY), None
     if bare.isdecimal() and len(bare) in (3, 4):

@@ -25,7 +25,7 @@ from forecasting.readers.stamps import (
     refuse_bad_cells,
     split_stamps,
 )
-from forecasting.readers.times import looks_like_time, parse_time
+from forecasting.readers.times import EXCEL_24_00, looks_like_time, parse_time
 from forecasting.readers.units import combine, convert
 from forecasting.series import MINUTES_PER_DAY
 from forecasting.values import Floats
@@ -65,7 +65,7 @@ def _slots(labels: tuple[str, ...]) -> tuple[tuple[int, ...], bool]:
     if len(timed) >= MIN_TIME_COLUMNS:
         # A spreadsheet may show 24:00 as the number 1, or as the first day of its calendar.
         after = timed[-1] + 1
-        timed += [after] * (after < len(labels) and labels[after] in ("1", "1900-01-01"))
+        timed += [after] * (after < len(labels) and labels[after] in ("1", EXCEL_24_00))
         return tuple(timed), False
     if len(shares := [n for n, label in enumerate(labels) if _FRACTION.fullmatch(label)]) > 20:
         return tuple(shares), False
@@ -112,7 +112,7 @@ def _ends(context: Context, header: _Header) -> tuple[Minutes, int]:
     try:
         ranges = [_RANGE.fullmatch(label) if len(label) > 8 else None for label in labels]
         texts = [span[2] if span else label for span, label in zip(ranges, labels, strict=True)]
-        minutes = np.array([parse_time(text.replace("1900-01-01", "24:00"))[0] for text in texts])
+        minutes = np.array([parse_time(text)[0] for text in texts])
     except ValueError as failure:
         raise refusal(f"{failure}.") from None
     minutes[minutes == MINUTES_PER_DAY - 1] += len(minutes) < MINUTES_PER_DAY  # 23:59 for 24:00

@@ -102,7 +102,7 @@ def recognise(context: Context) -> RegisterMatch | Layout:
     matches = _closest(context)
     closest = matches[0] if matches else None
     # Step changes have a site, a date and MVA, just as readings do: the fuller account wins.
-    to_beat = closest.known - bool(closest.unread or closest.missing) if closest else 0
+    to_beat = closest.known - bool(closest.missing) if closest else 0
     for layout in () if context.answers.register else LAYOUTS:
         if not layout.unmistakable and layout.columns_known(context) > to_beat:
             return layout

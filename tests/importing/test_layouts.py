@@ -87,6 +87,21 @@ def test_bare_site_headings_are_taken_as_megawatts_and_that_is_said():
     assert "taken to be MW" in result.said
 
 
+@pytest.mark.parametrize(
+    "names", [("A", "B"), ("Zone S", "Hunter Power"), ("Birch 33/11 kV", "=1+1")]
+)
+def test_a_sites_name_is_not_taken_for_a_unit(names):
+    assert list(constant(read(under(",".join(["time", *names]), "1,2")))) == [
+        (n, "mw") for n in names
+    ]
+
+
+@pytest.mark.parametrize("header", ["substation,date,mw", "Zone Sub,Read Time,MW", "name,time,mw"])
+def test_times_of_day_make_readings_and_a_lone_row_takes_the_files_interval(header):
+    result = read(joined([header], ["B", TIMES[1], 9]) + under("", 4, "A,"))
+    assert (result.values("A"), result.series["B", "mw"]) == ([4] * 3, {TIMES[1]: 9})
+
+
 def test_one_file_for_all_sites_joins_the_spellings_of_a_name():
     text = "Name,Time,kW,kVAr\n" + "".join(
         f"{name},{stamp},1500,500\nBirch,{stamp},-250,0\n"
@@ -114,8 +129,9 @@ def test_a_unit_column_splits_one_column_of_values():
 def test_a_workbook_with_a_preamble_and_real_dates():
     lines = [["Zone report"], ["Substation:", "Alder"], ["From", datetime(2021, 6, 13)], []]
     lines += [["Date", "Time", "MW"]]
-    lines += [[datetime(2021, 6, 13), time(*clock), 4.5] for clock in ((0, 30), (1, 0), (1, 30))]
-    assert constant(read(workbook({"Load": lines}, {1: "h:mm"}))) == {("Alder", "mw"): 4.5}
+    lines += [[datetime(2021, 6, 13), clock, 4.5] for clock in (time(23), time(23, 30), 1)]
+    result = read(workbook({"Load": lines}, {1: "h:mm"}))
+    assert (result.values("Alder"), result.times("Alder")[-1]) == ([4.5] * 3, "2021-06-14 00:00")
 
 
 @pytest.mark.parametrize(
