@@ -67,9 +67,6 @@ class ScoreSerializer(serializers.Serializer):
 @extend_schema_view(
     list=extend_schema(summary="The backtests, newest first"),
     retrieve=extend_schema(summary="One backtest"),
-    forecasts=extend_schema(
-        summary="Every forecast that it made", responses={(200, "text/csv"): OpenApiTypes.STR}
-    ),
 )
 class BacktestViewSet(Audited, viewsets.ReadOnlyModelViewSet):
     """A backtest has results once its job is `done`."""
@@ -105,6 +102,9 @@ class BacktestViewSet(Audited, viewsets.ReadOnlyModelViewSet):
         page = self.paginate_queryset(as_records(table))
         return self.get_paginated_response(ScoreSerializer(page, many=True).data)
 
+    @extend_schema(
+        summary="Every forecast that it made", responses={(200, "text/csv"): OpenApiTypes.STR}
+    )
     def forecasts(self, request: Any, pk: int) -> Any:
         return csv_file(self.get_object())
 
