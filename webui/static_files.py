@@ -1,6 +1,6 @@
 """What `collectstatic` writes: compressed copies, named by content so that browsers keep them."""
 
-from whitenoise.storage import CompressedManifestStaticFilesStorage
+from whitenoise.storage import CompressedManifestStaticFilesStorage  # type: ignore[import-untyped]
 
 
 class CollectedFiles(CompressedManifestStaticFilesStorage):

@@ -30,7 +30,7 @@ def find_mild_day_outliers(days: pd.DataFrame, season: Season, settings: Cleansi
     """
     sign = 1 if season is Season.SUMMER else -1
     names = ("peak_mw", "low_mw", "rise_mw", "working", "temperature_c", "max_c")
-    table = days.to_numpy(float)[:, [days.columns.get_loc(name) for name in names]]
+    table = days.to_numpy(float)[:, [list(days.columns).index(name) for name in names]]
     known = np.isfinite(table).all(axis=1)
     outliers = np.zeros(len(days), bool)
     if known.sum() < MIN_DAYS:
@@ -81,7 +81,8 @@ def _running_median(values: Floats) -> Floats:
 
 def _far_above(load_mw: Floats, design: Floats, settings: CleansingSettings) -> Mask:
     """Against a robust fit on `design`, whose first column marks working days, and a level."""
-    level, ordinary = np.zeros(len(load_mw)), np.ones(len(load_mw), bool)
+    level: Floats = np.zeros(len(load_mw))
+    ordinary = np.ones(len(load_mw), bool)
     for _ in range(3):
         weights = np.linalg.lstsq(design[ordinary], (load_mw - level)[ordinary])[0]
         residuals = load_mw - design @ weights

@@ -2,6 +2,7 @@
 
 from django.conf import settings
 from django.db import models
+from django.db.models.functions import Now
 from django.utils import timezone
 
 
@@ -37,6 +38,14 @@ class Job(models.Model):
     @property
     def is_finished(self) -> bool:
         return self.status not in self.UNFINISHED
+
+    @property
+    def is_unattended(self) -> bool:
+        """Its workers have stopped part way, and no other has taken over."""
+        # Not the finish: on SQLite, storing a long import holds up its own lease's renewal.
+        undone = self.parts.filter(done=False).exclude(stage=JobPart.Stage.FINISH)
+        lapsed, held = undone.filter(leased_until__lt=Now()), undone.filter(leased_until__gte=Now())
+        return lapsed.exists() and not held.exists()
 
     @property
     def percent(self) -> int:

@@ -73,6 +73,15 @@ def test_a_held_part_is_not_given_out_and_the_finish_waits_for_it(job_of):
     assert log_of(job) == ["A worker stopped at a; trying again.", "Done"]
 
 
+def test_the_page_says_when_a_started_job_has_lost_its_worker(job_of, client_as):
+    job, planner = job_of(), client_as("planner")
+    do_one_part(job.pk)
+    jobs._claim(job.pk)
+    assert "Working on a (1 of 4)" in planner.get(f"/jobs/{job.pk}/progress/").text
+    let_leases_run_out(job)
+    assert "Waiting for a worker (1 of 4)" in planner.get(f"/jobs/{job.pk}/progress/").text
+
+
 def test_a_part_that_keeps_killing_its_worker_fails_the_job(job_of):
     job = job_of()
     do_one_part(job.pk)

@@ -31,7 +31,7 @@ def unknown_migrations(loader: MigrationLoader, migrations: Iterable[Migration])
 
 def tables_at(loader: MigrationLoader, heads: Iterable[Migration]) -> Tables:
     """Every model as it stood after those migrations, by the name of its table."""
-    every = loader.project_state(list(heads)).apps.get_models(include_auto_created=True)  # type: ignore[arg-type]
+    every = loader.project_state(list(heads)).apps.get_models(include_auto_created=True)
     return {m._meta.db_table: m for m in every if m._meta.managed and not m._meta.proxy}
 
 

@@ -12,7 +12,7 @@ register = template.Library()
 @register.simple_tag(takes_context=True)
 def cells_of(context: template.Context, row: Any) -> SafeString:
     """A column's `td` attributes are taken from its first row, so they cannot vary by record."""
-    known = context.render_context.setdefault(row.table, {})
+    known: dict[str, str] = vars(row.table).setdefault("_cell_attributes", {})
     cells = []
     for column, cell in row.items():
         if column.name not in known:
