@@ -38,7 +38,7 @@ _TIME = re.compile(
     r"|((trading|settlement|half hour) ?)?(interval|period)?"
     r" ?(start|end|beginning|ending|no|number)?"
 )
-_AIR_QUALITY = re.compile(r"hourly averages .*time range")
+_AIR_QUALITY = re.compile(r"\bhourly averages .*time range")
 _FACT = re.compile(r"\W*([^\W\d_][\w ]*?) *[:=\t][ \t:]*([^\t]+)")
 
 

@@ -57,7 +57,8 @@ def decide_decimal(context: Context, texts: Iterable[str]) -> str:
     for text in texts:
         if "," in text or "." in text:
             fits = [mark for mark, pattern in _PATTERNS.items() if pattern.fullmatch(_bare(text))]
-            if len(fits) == 1:
+            # A workbook's own numbers come with a point, whatever its text cells have.
+            if len(fits) == 1 or (fits and context.table.from_workbook and "," not in text):
                 votes[fits[0]] += 1
             elif fits:
                 doubtful["," if "," in text else "."] = text
@@ -72,6 +73,15 @@ def decide_decimal(context: Context, texts: Iterable[str]) -> str:
     likely = "comma" if "," in doubtful and semicolons else "point"
     assuming = f"Nothing shows its decimal mark, so it is taken to be a {likely}"
     return context.decide("decimal", "", likely, assuming)
+
+
+def _may_have_decimal_commas(context: Context, first_row: int, numeric: Sequence[int]) -> bool:
+    """With semicolons between cells, 12.345 may be over twelve thousand."""
+    if context.answers.decimal or context.table.delimiter != ";":
+        return context.answers.decimal == "comma"
+    rows = list(context.table.head())[first_row:]
+    pointed = [row[n] for row in rows for n in numeric if n < len(row) and "." in row[n]]
+    return bool(pointed) and all(map(_PATTERNS["comma"].fullmatch, pointed))
 
 
 def read_body(
@@ -97,7 +107,7 @@ def read_body(
     commas = any(
         "," in text and is_number(clean_cell(text)) for own in odd.values() for text in own.unique()
     )
-    if commas or context.answers.decimal == "comma":
+    if commas or _may_have_decimal_commas(context, first_row, numeric):
         # Even what looked like a plain number may now mean something else.
         rows = context.table.body(first_row, len(headings), (), stamp)
         odd = {place: rows[column].dropna() for place, column in enumerate(numeric)}
@@ -145,7 +155,7 @@ def read_plain_block(
     """
     table = context.table
     data, delimiter = table.from_row(first_row).read(), table.delimiter.encode()
-    if b'"' in data or context.answers.decimal == "comma":
+    if b'"' in data or _may_have_decimal_commas(context, first_row, range(lead, width)):
         return None
     lines = [
         line.split(delimiter, lead) for line in data.split(b"\n")[: -data.endswith(b"\n") or None]

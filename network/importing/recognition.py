@@ -7,6 +7,7 @@ from forecasting.errors import FileError, did_you_mean
 from forecasting.readers import LAYOUTS
 from forecasting.readers.context import Context
 from forecasting.readers.file_names import name_pattern
+from forecasting.readers.measures import parse_measure
 from forecasting.readers.series import Layout
 from forecasting.readers.tables import column_key
 from network.registers import REGISTERS, Register
@@ -118,7 +119,10 @@ def _is_convincing(match: RegisterMatch, context: Context) -> bool:
     """One familiar word among strangers, such as 'name', does not make a register."""
     if context.answers.register or match.known > 2 or not match.unread:
         return match.known > 1 or match.header_row < 3 or bool(context.answers.register)
-    return match.exact == match.known >= len(match.unread) and not _nearly(match)
+    # Nor are daily loads a register of sites and dates with their only values left unread.
+    measured = any((measure := parse_measure(h)) and measure.unit for h in match.unread)
+    measured &= "date" in match.columns
+    return match.exact == match.known >= len(match.unread) and not (measured or _nearly(match))
 
 
 def _nearly(match: RegisterMatch) -> bool:

@@ -82,6 +82,7 @@ def test_every_bad_row_is_listed_and_nothing_is_stored(db):
         ),
         ("region,season,year,groth_percent\nA,summer,2030,1", "Is 'groth_percent' meant to be"),
         ("name,age,phone,email\nA,1,2,3", "are not those of any register"),
+        ("substation,date,mw\nA,2021-01-01,1", "Readings need a date, a time of day and a value"),
         ("name,kind,Kind\nA,zone,sts", "the column 'kind' appears twice"),
     ],
 )

@@ -73,6 +73,14 @@ def test_a_doubtful_decimal_mark_is_said_and_can_be_given():
     text = rows("time,mw", "2021-06-13 00:30", 30, ['"1,234"'] * 2)
     assert (read(text).values()[0], "decimal mark" in read(text).said) == (1234, True)
     assert read(text, decimal="comma").values()[0] == 1.234
+    text = rows("time,mw", "2021-06-13 00:30", 30, [1.234] * 2).replace(",", ";")
+    assert (read(text).values()[0], "decimal mark" in read(text).said) == (1.234, True)
+    with pytest.raises(FileError, match="row 3: under mw, '1,5' is not a number"):
+        read(
+            workbook(
+                {"A": [["time", "mw"], ["2021-06-13 1:00", 1.234], ["2021-06-13 2:00", "1,5"]]}
+            )
+        )
 
 
 def test_mixed_encodings_are_refused_by_row():
