@@ -227,7 +227,8 @@ def _timed(
         return TimedRows(np.repeat(rows, a_day), times, values[:, :a_day].reshape(-1, 1))
     context.tally("Days of 23 or 25 hours, read as such", is_odd.sum())
     times = days[:, None] + ends
-    times[is_odd] = elapsed_to_clock(*np.broadcast_arrays(days[is_odd, None], ends), zone, odd_days)
+    midnights, elapsed = np.broadcast_arrays(days[is_odd, None], ends)
+    times[is_odd] = elapsed_to_clock(midnights, elapsed, zone, odd_days)
     return TimedRows(np.repeat(rows, filled.sum(axis=1)), times[filled], values[filled][:, None])
 
 
