@@ -172,4 +172,4 @@ class ImportSummary(BaseModel):
         if self.dry_run:
             outcome = "This was a dry run: nothing is stored."
         read = f"Read {counted(self.files, 'file')}, {counted(self.rows, 'row')}."
-        return [*lines, *self.notes, f"{read} {outcome}"]
+        return [*dict.fromkeys(lines), *self.notes, f"{read} {outcome}"]
