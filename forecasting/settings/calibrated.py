@@ -38,6 +38,8 @@ class CalibratedSettings(SettingGroup):
     """A year's unforeseen change in level, as a standard deviation, where none can be measured."""
     lasting_trend_share: float = Field(1, ge=0)
     """Share of the trend that is not carried forward which widens the POE levels each year."""
+    moved_weeks: Count = 5
+    """The latest weeks, which are checked for a move in level that nothing explains."""
     moved_deviations: Positive = 2
     """A level that has moved by this many years' drift since the latest season is flagged."""
     weather_spread_percent: Positive = 6

@@ -6,6 +6,7 @@ from itertools import cycle
 import pandas as pd
 
 from forecasting.accuracy.scores import NAIVE
+from forecasting.methods import method_names
 from forecasting.values import POE_LEVELS
 from webui.charts import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, Figure, Trace, figure, line, points
 
@@ -14,10 +15,11 @@ Style = tuple[str, str]
 
 def _by_method(table: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame, Style]]:
     """Each method's rows, with its colour and symbol."""
-    own = cycle(((ORANGE, "square"), (BLUE, "circle"), (GREEN, "diamond"), (PURPLE, "triangle-up")))
-    naive = dict(zip(NAIVE, ((GREY, "x"), (GREY, "circle-open")), strict=True))
+    own = ((ORANGE, "square"), (BLUE, "circle"), (GREEN, "diamond"), (PURPLE, "triangle-up"))
+    styles = dict(zip(method_names(), cycle(own)))
+    styles |= zip(NAIVE, ((GREY, "x"), (GREY, "circle-open")), strict=True)
     for method, rows in table.groupby("method", sort=False):
-        yield str(method).capitalize(), rows, naive.get(str(method)) or next(own)
+        yield str(method).capitalize(), rows, styles[str(method)]
 
 
 def _joined(name: str, x: list[int], y: list[float], style: Style) -> Trace:

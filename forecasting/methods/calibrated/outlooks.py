@@ -1,6 +1,7 @@
 """Each site's starting point, growth and POE widths, with the candidates that the panel sees."""
 
 import math
+from statistics import median
 
 from forecasting.methods.base import NetworkContext
 from forecasting.methods.calibrated.correction import SiteLevels
@@ -89,12 +90,13 @@ class _Site:
         if standing.trend is None:
             short = "It has too little history for a trend of its own, so it takes the network's."
             flags.append(warning("short_history", short))
-        if standing.recent_mw and standing.season_mw:
-            moved = 100 * (standing.recent_mw / standing.season_mw - 1)
+        if standing.season_mw:
+            weekly_mw = [mw for mw in self.history.weekly_mw if not math.isnan(mw)]
+            moved = 100 * (median(weekly_mw[-self.rules.moved_weeks :]) / standing.season_mw - 1)
             usual = 100 * self.rules.moved_deviations * network.site_drift(standing)
             if abs(moved) > max(usual, self.rules.largest_change_percent):
                 unexplained = (
-                    f"Its level has moved {moved:+.0f}% since {self.season} {standing.last_year}, "
+                    f"Its latest weeks are {moved:+.0f}% on {self.season} {standing.last_year}, "
                     "and no recorded step explains it. Check for switching or a missing step."
                 )
                 flags.append(warning("level_moved", unexplained))
