@@ -93,17 +93,7 @@ class Table:
         return max(present, key=agreeing, default=",")
 
     def records(self, stream: io.BytesIO | None = None) -> Iterator[list[str]]:
-        lines = map(bytes.decode, stream or io.BytesIO(self.data))
-        done = 0
-        try:
-            for record in csv.reader(lines, delimiter=self.delimiter, skipinitialspace=True):
-                done += 1
-                if len(record) > MAX_COLUMNS:
-                    raise self.error(f"it has more than {MAX_COLUMNS:,} columns.", done)
-                yield record
-        except csv.Error:
-            cause = "a quotation mark is not closed, or a cell is far too long."
-            raise self.error(cause, done + 1) from None
+        return _records(self.name, stream or io.BytesIO(self.data), self.delimiter)
 
     @cached_property
     def _head(self) -> tuple[list[list[str]], Iterator[list[str]]]:
@@ -174,6 +164,21 @@ class Table:
         return self.error(
             f"it has more cells than the header.{advice * (self.delimiter == ',')}", row
         )
+
+
+def _records(name: str, stream: io.BytesIO, delimiter: str) -> Iterator[list[str]]:
+    """Not a method: a table keeps one of these, and a cycle would keep its bytes in memory."""
+    done = 0
+    try:
+        lines = map(bytes.decode, stream)
+        for record in csv.reader(lines, delimiter=delimiter, skipinitialspace=True):
+            done += 1
+            if len(record) > MAX_COLUMNS:
+                raise FileError(name, f"it has more than {MAX_COLUMNS:,} columns.", done)
+            yield record
+    except csv.Error:
+        cause = "a quotation mark is not closed, or a cell is far too long."
+        raise FileError(name, cause, done + 1) from None
 
 
 def read_tables(source: Source, *, glance: bool = False) -> list[Table]:
