@@ -1,6 +1,5 @@
 """The `zonecast` command."""
 
-import atexit
 import gc
 import os
 import sys
@@ -10,14 +9,14 @@ from webui.discovery import modules_of
 from webui.home import CHECKOUT, home_folder, is_checkout
 from webui.management import commands
 
+# New objects between searches for garbage. Far more would let large dead ones pile up.
+YOUNG_OBJECTS = 2000
+
 
 def main() -> None:
     # Sites are spread over processes; threads inside each would only fight for the same cores.
     for library in ("OPENBLAS", "OMP", "MKL"):
         os.environ.setdefault(f"{library}_NUM_THREADS", "1")
-    # The libraries' million objects never die: by default a run spends a fifth of its time on them.
-    gc.set_threshold(50_000)
-    atexit.register(gc.freeze)
     os.environ["DJANGO_SETTINGS_MODULE"] = "webui.settings"
     arguments = sys.argv[1:]
     if arguments[:1] == ["test"]:
@@ -32,13 +31,10 @@ def main() -> None:
         # Before the settings load: the demo must never touch a real network's data.
         os.environ.update(ZONECAST_HOME=str(home_folder() / "demo"), DATABASE_URL="", REDIS_URL="")
 
-    import django
-    from django.core.management import execute_from_command_line
-
     if arguments in (["--version"], ["version"]):
         print(f"Zonecast {import_module('forecasting').__version__}")
     elif arguments in ([], ["help"], ["--help"], ["-h"]):
-        django.setup()
+        _set_up_django()
         print("Usage: zonecast COMMAND [--help]\n")
         for module in modules_of(commands):
             print(f"  {module.__name__.rpartition('.')[2]:10}{module.Command.help}")
@@ -46,6 +42,17 @@ def main() -> None:
         print(f"  {'test':10}Run the tests (in a checkout).")
     else:
         try:
-            execute_from_command_line(["zonecast", *arguments])
+            _set_up_django()
+            management = import_module("django.core.management")
+            management.execute_from_command_line(["zonecast", *arguments])
         except KeyboardInterrupt:
             sys.exit(130)
+
+
+def _set_up_django() -> None:
+    """The libraries' objects never die, and searching them for garbage took a fifth of a run."""
+    gc.disable()
+    import_module("django").setup()
+    gc.freeze()
+    gc.set_threshold(YOUNG_OBJECTS)
+    gc.enable()
