@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from benchmarks.madeup import made_up_snapshot
 from forecasting.cleansing import Cleansed
 from forecasting.cleansing.status import DayStatus, Repair
 from forecasting.madeup import MadeUpNetwork, plan_network
@@ -18,11 +19,10 @@ from forecasting.madeup.weather import make_weather
 from forecasting.pipeline import run_forecast
 from forecasting.results import SiteForecast
 from forecasting.seasons import in_season, season_dates
-from forecasting.series import Channel, DayGrid
+from forecasting.series import DayGrid
 from forecasting.settings.common import CalendarSettings
 from forecasting.sites.record import get_detail
-from forecasting.snapshot import MeterTerm, Site, SiteKind, Snapshot, Station
-from forecasting.store import put_readings
+from forecasting.snapshot import SiteKind
 from forecasting.values import Season
 
 
@@ -41,33 +41,12 @@ class Recovery:
 def measure(network: MadeUpNetwork) -> Recovery:
     store: dict[str, bytes] = {}
     weather = {name: make_weather(network, name) for name in STATIONS}
-    channels = (Channel.TEMPERATURE_C, Channel.HUMIDITY_PERCENT, Channel.WIND_MS)
-    stations = [
-        Station(
-            name=name,
-            readings=put_readings(
-                store, {c: DayGrid(made.days[0].date(), getattr(made, c)) for c in channels}
-            ),
-        )
-        for name, made in weather.items()
-    ]
     zones = {name: site for name, site in network.sites.items() if site.kind is SiteKind.ZONE}
     true = {name: true_load(network, site, weather[site.station]) for name, site in zones.items()}
     raw = {name: with_faults(site, true[name]) for name, site in zones.items()}
-    sites = [
-        Site(
-            name=name,
-            weather_station=site.station,
-            power_factor=site.power_factor,
-            meters=[MeterTerm(meter=name, readings=put_readings(store, {Channel.MW: raw[name]}))],
-        )
-        for name, site in zones.items()
-    ]
     # Growth can only be recovered from a complete register, so the unrecorded steps are supplied.
     steps = network.step_changes + network.unrecorded_steps
-    snapshot = Snapshot(
-        forecast_year=network.forecast_year, sites=sites, stations=stations, step_changes=steps
-    )
+    snapshot = made_up_snapshot(network, store).replace(step_changes=steps)
     result, recovery = run_forecast(snapshot, store), Recovery()
     for name, site in zones.items():
         detail = get_detail(store, result.of(name, Season.SUMMER).detail_key)

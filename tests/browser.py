@@ -31,7 +31,7 @@ def chromium_page(url):
         page.on("request", lambda r: r.url.startswith((url, "blob:")) or problems.append(r.url))
         yield page
         browser.close()
-    assert problems == []
+    assert problems == [], problems
 
 
 def sign_in(page, name, password=PASSWORD):

@@ -1,6 +1,7 @@
 """The run and season that a page shows, which travel in its query string."""
 
 from django.http import Http404, HttpRequest
+from django.utils.http import url_has_allowed_host_and_scheme
 
 from forecasting.values import Season
 from tasks.models import Run
@@ -32,3 +33,8 @@ def _preferred_by(roles: frozenset[Role]) -> tuple[Run.Status, ...]:
 
 def selected_season(request: HttpRequest) -> Season:
     return Season.WINTER if request.GET.get("season") == Season.WINTER else Season.SUMMER
+
+
+def local_url(url: str) -> str:
+    """The address if it is one of this site's own, and so safe to send someone back to."""
+    return url if url.startswith("/") and url_has_allowed_host_and_scheme(url, None) else ""

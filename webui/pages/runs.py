@@ -9,7 +9,6 @@ from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import path, reverse
-from django.utils.http import url_has_allowed_host_and_scheme
 from django.views.decorators.http import require_POST
 
 from forecasting.errors import ZonecastError
@@ -23,6 +22,7 @@ from tasks.review.signoff import check_inputs, standing, update_run
 from tasks.runs import MAX_SEED, create_run
 from webui.access import Role, allowed, roles_of, signed_in_user
 from webui.navigation import Link
+from webui.selection import local_url
 
 PAGE_ROWS = 50
 
@@ -71,7 +71,7 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
     run = get_object_or_404(Run.objects.select_related("job__created_by"), pk=pk)
     context: dict[str, Any] = {"run": run, "job": run.job}
     if run.job.status == Job.Status.DONE:
-        if origin := _local(request.GET.get("next", "")):
+        if origin := local_url(request.GET.get("next", "")):
             return redirect(_showing(origin, run))
         context |= {
             "standing": standing(run),
@@ -87,7 +87,7 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
 def update(request: HttpRequest, pk: int) -> HttpResponse:
     """The new run's page shows its progress, and then goes back to `next`."""
     run = get_object_or_404(Run.objects.finished(), pk=pk)
-    origin = _local(request.POST.get("next", ""))
+    origin = local_url(request.POST.get("next", ""))
     try:
         later = update_run(
             run, signed_in_user(request), decisions_only=Role.PLANNER not in roles_of(request.user)
@@ -97,10 +97,6 @@ def update(request: HttpRequest, pk: int) -> HttpResponse:
         return redirect(origin or reverse("run", args=[pk]))
     wake_workers(later.job_id)
     return redirect(reverse("run", args=[later.pk], query={"next": origin} if origin else None))
-
-
-def _local(url: str) -> str:
-    return url if url.startswith("/") and url_has_allowed_host_and_scheme(url, None) else ""
 
 
 def _showing(url: str, run: Run) -> str:

@@ -14,6 +14,8 @@ from forecasting.methods import DEFAULT_METHOD, method_names
 from forecasting.topdown import MODELS
 from network.importing import import_paths
 from network.models.sensitivity import System
+from tasks.backtests import create_backtest
+from tasks.detection import create_search
 from tasks.local import local_cores, run_here
 from tasks.review.signoff import approve_with_defaults, submit
 from tasks.runs import create_run, finished_run
@@ -79,6 +81,8 @@ class Command(serve.Command):
                 create_run(year, method, user=planner)
         for model in MODELS if System.objects.exists() else ():
             create_fit(model, user=planner)
+        create_search(planner)
+        create_backtest(year - 1, year - 1, method_names(), user=planner)
         this_year = create_run(year, user=planner)
         run_here(this_year.job, local_cores(), self.job_progress)
         submit(finished_run(this_year.pk), planner)

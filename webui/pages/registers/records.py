@@ -7,7 +7,6 @@ from django.contrib import messages
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import path, reverse
-from django.utils.http import url_has_allowed_host_and_scheme
 from django.utils.text import capfirst
 
 from forecasting.errors import ZonecastError
@@ -25,15 +24,14 @@ from network.registers import Register
 from webui.access import Role, allowed
 from webui.pages.registers.lists import register_named
 from webui.registers.forms import RecordForm
+from webui.selection import local_url
 
 DEPENDANTS_SHOWN = 8
 
 
 def way_back(request: HttpRequest, register: Register) -> str:
     """`?next=`, else the register's list."""
-    asked = request.GET.get("next", "")
-    safe = asked.startswith("/") and url_has_allowed_host_and_scheme(asked, None)
-    return asked if safe else reverse("register", args=[register.name])
+    return local_url(request.GET.get("next", "")) or reverse("register", args=[register.name])
 
 
 def last_known(register: Register, pk: int) -> tuple[Record, bool]:
