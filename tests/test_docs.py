@@ -16,7 +16,10 @@ def test_the_python_example_runs():
 
 def test_every_link_leads_somewhere_and_every_page_is_in_the_readme():
     links = {
-        page: {page.parent / to for to in re.findall(r"\]\(([\w./-]+)(?:#[\w-]+)?\)", page.read_text("utf-8"))}
+        page: {
+            page.parent / to
+            for to in re.findall(r"\]\(([\w./-]+)(?:#[\w-]+)?\)", page.read_text("utf-8"))
+        }
         for page in PAGES
     }
     assert [to for found in links.values() for to in found if not to.exists()] == []
