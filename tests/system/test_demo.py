@@ -28,6 +28,7 @@ def test_a_planner_runs_a_forecast_reads_a_site_and_downloads_the_summary(instal
         page.get_by_label("Seed").fill("7")
         page.get_by_role("button", name="Start run").click()
         expect(page.locator("#job .log")).to_contain_text("4 of 4 sites need analysing")
+        run_page = page.url
         page.get_by_role("link", name="See the substations").click()
 
         page.get_by_label("Search").fill("birch")
@@ -37,7 +38,8 @@ def test_a_planner_runs_a_forecast_reads_a_site_and_downloads_the_summary(instal
         assert {"POE50", "Firm capacity"} <= set(trace_names(page, "forecast"))
         assert [name[:6] for name in trace_names(page, "trend")[-2:]] == ["7-year", "5-year"]
 
-        page.get_by_role("link", name="Reports", exact=True).click()
+        page.goto(run_page)
+        page.get_by_role("link", name="Download its reports").click()
         with page.expect_download() as download:
             page.get_by_role("link", name="25-year summary as XLSX").click()
         download.value.save_as(installation.folder / "summary.xlsx")
