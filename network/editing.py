@@ -165,7 +165,10 @@ def delete_record(register: Register, pk: int, version: str, *, cascade: bool = 
 
 
 def _unchanged(register: Register, pk: int, version: str) -> Record:
-    record = register.model._default_manager.select_for_update().filter(pk=pk).first()
+    # A model's own ordering may join a table, whose nullable side PostgreSQL cannot lock.
+    record = (
+        register.model._default_manager.select_for_update().filter(pk=pk).order_by("pk").first()
+    )
     if record is None or version_of(record) != version:
         raise ConflictError(record)
     return record
