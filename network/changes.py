@@ -46,6 +46,10 @@ class Change:
     def subject(self) -> str:
         return subject_of(type(self.record))
 
+    @property
+    def subject_title(self) -> str:
+        return self.subject.replace("-", " ").capitalize()
+
 
 def subject_of(model: type[Record]) -> str:
     """Its register's name, or a name of the same form for records that are in none."""

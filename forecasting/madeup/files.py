@@ -104,7 +104,7 @@ def _write_registers(network: MadeUpNetwork, folder: Path) -> None:
                 "growth_percent": round(
                     1.7 - 0.4 * n - 0.3 * (season is Season.WINTER) - 0.04 * ahead, 2
                 ),
-                "issued": year,
+                "issued": year - 1,
             }
             for n, region in enumerate(REGIONS)
             for season in Season

@@ -126,8 +126,8 @@ def _record(
         decision.choice, decision.growth_percent = choice, growth_percent
         decision.justification = justification
         takes_rate = case.scope is Scope.RATE and choice != OWN_RATE
-        decision.seen_percent = option.growth_percent if takes_rate else None
-        decision.seen_start_mva = option.start_mva
+        decision.seen_percent = round(option.growth_percent, 4) if takes_rate else None
+        decision.seen_start_mva = round(option.start_mva, 4)
         try:
             decision.full_clean(validate_unique=False, validate_constraints=False)
         except ValidationError as invalid:
