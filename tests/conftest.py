@@ -24,6 +24,8 @@ hypothesis.settings.load_profile("seeded")
 def pytest_collection_modifyitems(items):
     for item in items:
         uses_database = {"db", "transactional_db", "installation"} & set(item.fixturenames)
+        if item.get_closest_marker("once"):
+            continue
         if uses_database or item.get_closest_marker("django_db"):
             item.add_marker("services")
 

@@ -99,6 +99,7 @@ def test_only_a_planner_updates_a_stale_run_and_can_cancel_the_job(run, api):
     assert planner(path)["status"] == "review"
 
 
+@pytest.mark.once
 def test_the_schema_is_valid_and_describes_every_route(db, tmp_path):
     schema = tmp_path / "schema.yaml"
     call_command("spectacular", "--validate", "--fail-on-warn", f"--file={schema}")

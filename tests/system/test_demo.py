@@ -4,6 +4,7 @@ import re
 import subprocess
 
 import openpyxl
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser import chromium_page, sign_in
@@ -19,6 +20,7 @@ def children_of(pid):
     return {child for child, parent in map(str.split, listed.splitlines()) if parent == str(pid)}
 
 
+@pytest.mark.once
 def test_a_planner_runs_a_forecast_reads_a_site_and_downloads_the_summary(installation):
     with installation.serving("demo", "--zones=2") as server, chromium_page(server.url) as page:
         sign_in(page, "planner", re.search(r"Password: (\S+)", server.printed)[1])

@@ -165,6 +165,7 @@ def visit(page, url):
     assert page.evaluate("document.documentElement.scrollWidth") <= 1366, f"{url} is too wide"
 
 
+@pytest.mark.once
 def test_no_page_in_the_menu_logs_an_error_with_data_or_without(installation, tiny_files):
     with installation.serving("serve", "--workers=0") as server, chromium_page(server.url) as page:
         set_up(page, server, "Panel")
