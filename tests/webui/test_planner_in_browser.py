@@ -1,7 +1,11 @@
 """A planner at work in Chromium."""
 
+import re
+from contextlib import suppress
+
 import pytest
 from django.contrib.auth.models import User
+from playwright.sync_api import Error as PlaywrightError
 from playwright.sync_api import expect
 
 from network.models import DayOverride, StepChange
@@ -12,13 +16,20 @@ from tests.support import forecast_now, import_texts
 from webui.access import Role, set_roles
 
 
-def click_point(page, point):
-    point.scroll_into_view_if_needed()
-    box = point.bounding_box()
-    x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
-    page.mouse.move(x, y)
-    expect(page.locator(".hovertext")).to_be_visible()
-    page.mouse.click(x, y)
+def click_point(page, point, day):
+    """plotly drops a click if it has redrawn since the hover, as it does to mark the open day."""
+    for _ in range(20):
+        with suppress(PlaywrightError):
+            point.scroll_into_view_if_needed()
+            box = point.bounding_box()
+            x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+            page.mouse.move(x - 30, y - 30)
+            page.mouse.move(x, y)
+            page.locator(".hovertext").wait_for(timeout=3000)
+            with page.expect_request(re.compile(f"day={day}"), timeout=3000):
+                page.mouse.click(x, y)
+            return
+    pytest.fail(f"No click on the point opened {day}.")
 
 
 @pytest.mark.django_db(transaction=True)
@@ -33,7 +44,11 @@ def test_a_planner_corrects_days_and_edits_a_transfer_in_place(live_server):
         day = page.locator("#day")
         page.get_by_label("Day after").click()
         expect(day).to_contain_text("13 February 2020")
-        click_point(page, page.locator("#chart-temperature .trace").nth(3).locator(".point").first)
+        click_point(
+            page,
+            page.locator("#chart-temperature .trace").nth(3).locator(".point").first,
+            "2019-12-03",
+        )
         expect(day).to_contain_text("3 December 2019")
         expect(day).to_contain_text("Left out: dead or stuck meter")
 
