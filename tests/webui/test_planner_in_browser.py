@@ -17,7 +17,7 @@ from webui.access import Role, set_roles
 
 
 def click_point(page, point, day):
-    """plotly drops a click if it has redrawn since the hover, as it does to mark the open day."""
+    """Tries again if the chart was still being drawn, as a person would."""
     for _ in range(20):
         with suppress(PlaywrightError):
             point.scroll_into_view_if_needed()

@@ -28,7 +28,8 @@
     }
   }
 
-  drawCharts();
+  // Not before the page's other scripts have run, or they would miss chart:drawn.
+  document.addEventListener("DOMContentLoaded", drawCharts);
   // plotly listens to the window for each chart, which would keep a replaced one in memory.
   document.addEventListener("htmx:beforeCleanupElement", ({ target }) => {
     if (target.matches?.(".js-plotly-plot")) Plotly.purge(target);
