@@ -16,14 +16,12 @@ from forecasting.errors import ZonecastError
 from forecasting.methods import DEFAULT_METHOD, get_method
 from forecasting.pipeline import DEFAULT_SEED
 from forecasting.snapshot import Snapshot
-from forecasting.store import put_value
 from forecasting.topology import check_network
 from network.snapshots import latest_complete_year, take_snapshot
-from network.store import DatabaseStore
 from tasks.jobs import create_job
 from tasks.models import Job
 from tasks.models.backtests import Backtest
-from tasks.runs import MAX_SEED, snapshot_key
+from tasks.runs import check_seed, store_snapshot
 
 
 def create_backtest(
@@ -38,8 +36,7 @@ def create_backtest(
         raise ZonecastError("Choose at least one method.")
     for method in methods:
         get_method(method)
-    if not 0 <= seed <= MAX_SEED:
-        raise ZonecastError(f"The seed must be from 0 to {MAX_SEED}.")
+    check_seed(seed)
     if first_year > last_year:
         raise ZonecastError(f"The first year, {first_year}, is after the last, {last_year}.")
     snapshot = take_snapshot(latest_complete_year(), DEFAULT_METHOD)
@@ -50,9 +47,8 @@ def create_backtest(
             f"The data allows forecasts as of {earliest} to {latest}, "
             f"not {first_year} to {last_year}."
         )
-    key = snapshot_key(snapshot)
     with transaction.atomic():
-        put_value(DatabaseStore(), key, snapshot)
+        key = store_snapshot(snapshot)
         return Backtest.objects.create(
             job=create_job("backtest", user),
             first_year=first_year,

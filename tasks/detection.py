@@ -6,13 +6,11 @@ from django.db import transaction
 from forecasting.detection.suggestions import searched_sites
 from forecasting.errors import ZonecastError
 from forecasting.methods import DEFAULT_METHOD
-from forecasting.store import put_value
 from forecasting.topology import check_network
 from network.snapshots import latest_complete_year, take_snapshot
-from network.store import DatabaseStore
 from tasks.jobs import create_job
 from tasks.models import Job
-from tasks.runs import snapshot_key
+from tasks.runs import store_snapshot
 
 KIND = "detection"
 
@@ -23,9 +21,8 @@ def create_search(user: User | None = None) -> Job:
     check_network(snapshot)
     if not searched_sites(snapshot):
         raise ZonecastError("Finding step changes needs interval readings, and no zone has any.")
-    key = snapshot_key(snapshot)
     with transaction.atomic():
-        put_value(DatabaseStore(), key, snapshot)
+        key = store_snapshot(snapshot)
         return create_job(KIND, user, snapshot_key=key)
 
 

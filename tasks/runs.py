@@ -22,6 +22,17 @@ def snapshot_key(snapshot: Snapshot) -> str:
     return content_key("snapshot", snapshot.model_dump_json())
 
 
+def store_snapshot(snapshot: Snapshot) -> str:
+    key = snapshot_key(snapshot)
+    put_value(DatabaseStore(), key, snapshot)
+    return key
+
+
+def check_seed(seed: int) -> None:
+    if not 0 <= seed <= MAX_SEED:
+        raise ZonecastError(f"The seed must be from 0 to {MAX_SEED}.")
+
+
 def create_run(
     forecast_year: int | None = None,
     method: str = DEFAULT_METHOD,
@@ -32,8 +43,7 @@ def create_run(
 ) -> Run:
     """Snapshot the inputs as they stand, and make the job. `wake_workers` or `run_here` does it."""
     get_method(method)
-    if not 0 <= seed <= MAX_SEED:
-        raise ZonecastError(f"The seed must be from 0 to {MAX_SEED}.")
+    check_seed(seed)
     latest = latest_complete_year()
     year = latest if forecast_year is None else forecast_year
     if not FIRST_YEAR <= year <= min(latest + 1, LAST_YEAR):
@@ -42,9 +52,8 @@ def create_run(
         )
     snapshot = take_snapshot(year, method)
     check_network(snapshot)
-    key = snapshot_key(snapshot)
     with transaction.atomic():
-        put_value(DatabaseStore(), key, snapshot)
+        key = store_snapshot(snapshot)
         job = create_job("forecast", user)
         return Run.objects.create(
             job=job, method=method, forecast_year=year, seed=seed, snapshot_key=key, updates=updates

@@ -16,7 +16,7 @@ from network.models.settings import current_settings
 from network.systems import find_system, system_inputs
 from tasks.jobs import create_job
 from tasks.models.topdown import TopDownFit
-from tasks.runs import MAX_SEED
+from tasks.runs import check_seed
 
 
 def create_fit(
@@ -28,8 +28,7 @@ def create_fit(
 ) -> TopDownFit:
     """Record the inputs as they stand, and make the job. `wake_workers` or `run_here` does it."""
     check_model(model)
-    if not 0 <= seed <= MAX_SEED:
-        raise ZonecastError(f"The seed must be from 0 to {MAX_SEED}.")
+    check_seed(seed)
     inputs = system_inputs(find_system(system), forecast_year)
     check_readings(inputs)
     last = max(block.year for block in inputs.demand_mw)
