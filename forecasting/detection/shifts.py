@@ -7,8 +7,7 @@ from itertools import accumulate, pairwise
 
 import numpy as np
 import pandas as pd
-from scipy.ndimage import median_filter
-from scipy.special import ndtri
+import scipy
 
 from forecasting.settings.detection import DetectionSettings
 from forecasting.values import Floats
@@ -47,7 +46,7 @@ def find_shifts(days: pd.DataFrame, rules: DetectionSettings) -> list[Shift]:
         return []
     level, weather = np.log(days[["level_mw", "weather_ratio"]].to_numpy()).T
     weather = np.maximum(weather - np.quantile(weather, 1 - RARE_SHARE), 0)
-    steady = median_filter(level, 5, mode="nearest")
+    steady = scipy.ndimage.median_filter(level, 5, mode="nearest")
     # Short stretches have heavy tails, and few of them hold a real step; long ones often do.
     near = _wandering(level, rules.min_shift_days, 0.9)
     far = _wandering(level, rules.compared_days, 0.5)
@@ -101,7 +100,7 @@ def _wandering(level: Floats, days: int, quantile: float) -> float:
     days = min(days, len(level) // 4)
     medians = pd.Series(level).rolling(days).median().dropna().to_numpy()
     sizes = np.abs(medians[days:] - medians[:-days])
-    return float(np.quantile(sizes, quantile) / ndtri((1 + quantile) / 2))
+    return float(np.quantile(sizes, quantile) / scipy.special.ndtri((1 + quantile) / 2))
 
 
 def _partition(level: Floats, shortest: int, penalty: float) -> list[int]:
