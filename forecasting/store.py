@@ -6,7 +6,6 @@ analysis can never be out of date. A plain `dict` is a store.
 
 import hashlib
 import struct
-import zlib
 from collections.abc import Callable, Sequence
 from datetime import date
 from functools import cache
@@ -14,6 +13,7 @@ from pathlib import Path
 from typing import Protocol, TypeVar
 
 import numpy as np
+from isal import isal_zlib as zlib  # the same format, four times as fast
 
 import forecasting
 from forecasting.errors import ZonecastError
@@ -71,8 +71,7 @@ def put_block(store: Store, grid: DayGrid) -> BlockRef:
     shuffled = values.view(np.uint8).reshape(-1, 4).T.tobytes()
     key = content_key("readings", header, shuffled)
     if key not in store:
-        packer = zlib.compressobj(1, strategy=zlib.Z_RLE)
-        store[key] = header + packer.compress(shuffled) + packer.flush()
+        store[key] = header + zlib.compress(shuffled, 1)
     return BlockRef(
         key=key,
         year=grid.first_day.year,

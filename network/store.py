@@ -1,29 +1,72 @@
 """`forecasting.store` in the database, which is all that the web server and workers share."""
 
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import Any
 
-from django.db import connection
+from django.db import transaction
 
+from forecasting.store import Store
+from network.bulk import binary_cursor, insert_rows
 from network.models import Blob
+
+KEYS_A_QUERY = 500
 
 
 class DatabaseStore:
     def __contains__(self, key: str) -> bool:
-        return _select("1", key) is not None
+        return bool(self.holding([key]))
 
     def __getitem__(self, key: str) -> bytes:
-        if (row := _select("data", key)) is None:
-            raise KeyError(key)
-        return bytes(row[0])
+        return self.fetch([key])[key]
 
     def __setitem__(self, key: str, data: bytes) -> None:
-        # Two workers that race to one key have the same bytes for it.
-        Blob.objects.bulk_create([Blob(key=key, data=data)], ignore_conflicts=True)
+        self.update({key: data})
+
+    def holding(self, keys: Sequence[str]) -> set[str]:
+        """Those of the keys that are stored."""
+        return {key for (key,) in _select('"key"', keys)}
+
+    def fetch(self, keys: Sequence[str]) -> dict[str, bytes]:
+        """Those that are stored, with their data."""
+        return dict(_select('"key", data', keys))
+
+    def update(self, blobs: Mapping[str, bytes]) -> None:
+        # Workers that race to a key have the same bytes for it; in order, they cannot deadlock.
+        insert_rows([Blob(key=key, data=blobs[key]) for key in sorted(blobs)], skip_existing=True)
 
 
-def _select(column: str, key: str) -> tuple[Any, ...] | None:
+class _Gathering:
+    def __init__(self) -> None:
+        self.unsaved: dict[str, bytes] = {}
+
+    def __contains__(self, key: str) -> bool:
+        return key in self.unsaved or key in DatabaseStore()
+
+    def __getitem__(self, key: str) -> bytes:
+        return self.unsaved.get(key) or DatabaseStore()[key]
+
+    def __setitem__(self, key: str, data: bytes) -> None:
+        self.unsaved[key] = data
+
+
+@contextmanager
+def saving_together() -> Iterator[Store]:
+    """A store whose new blobs are saved at the end, since each commit waits for the disk."""
+    store = _Gathering()
+    yield store
+    if store.unsaved:
+        with transaction.atomic():
+            DatabaseStore().update(store.unsaved)
+
+
+def _select(columns: str, keys: Sequence[str]) -> Iterator[Any]:
     # A run reads thousands of blobs, and building a queryset takes longer than fetching one.
-    with connection.cursor() as cursor:
-        cursor.execute(f'SELECT {column} FROM {Blob._meta.db_table} WHERE "key" = %s', [key])
-        row: tuple[Any, ...] | None = cursor.fetchone()
-        return row
+    with binary_cursor() as cursor:
+        for start in range(0, len(keys), KEYS_A_QUERY):
+            batch = keys[start : start + KEYS_A_QUERY]
+            among = ", ".join(["%s"] * len(batch))
+            cursor.execute(
+                f'SELECT {columns} FROM {Blob._meta.db_table} WHERE "key" IN ({among})', batch
+            )
+            yield from cursor.fetchall()

@@ -1,12 +1,13 @@
-"""Doing a job on this machine's cores, with no broker or worker."""
+"""Doing work on this machine's cores, with no broker or worker."""
 
 import multiprocessing
 import os
 import signal
 import threading
 import time
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor, ProcessPoolExecutor
+from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING
 
 import django
@@ -21,6 +22,19 @@ if TYPE_CHECKING:
 
 def local_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@contextmanager
+def local_pool(workers: int) -> Iterator[Executor | None]:
+    """For work that needs no database; None for one worker. Processes start only if it is used."""
+    if workers == 1:
+        yield None
+        return
+    pool = ProcessPoolExecutor(workers, initializer=follow_parent)
+    try:
+        yield pool
+    finally:
+        pool.shutdown(cancel_futures=True)
 
 
 def run_here(job: "Job", workers: int, report: Callable[["Job"], None] = lambda job: None) -> None:

@@ -11,12 +11,15 @@ from webui.management import commands
 
 # New objects between searches for garbage. Far more would let large dead ones pile up.
 YOUNG_OBJECTS = 2000
+# glibc keeps freed memory for reuse only up to the size of the largest block yet freed, or 32 MiB.
+REUSED_BYTES = 30_000_000
 
 
 def main() -> None:
     # Sites are spread over processes; threads inside each would only fight for the same cores.
     for library in ("OPENBLAS", "OMP", "MKL"):
         os.environ.setdefault(f"{library}_NUM_THREADS", "1")
+    bytes(REUSED_BYTES)  # or every array would be fetched from the system afresh
     os.environ["DJANGO_SETTINGS_MODULE"] = "webui.settings"
     arguments = sys.argv[1:]
     if arguments[:1] == ["test"]:

@@ -213,4 +213,8 @@ def _net(context: Context, suffixes: list[dict[int, _Day]]) -> Iterator[tuple[in
         )
 
 
-LAYOUT = Layout("NEM12", lambda context: _first_row(context) is not None, _read, unmistakable=True)
+def _columns_known(context: Context) -> int:
+    return _first_row(context) is not None
+
+
+LAYOUT = Layout("NEM12", _columns_known, _read, unmistakable=True)

@@ -1,6 +1,7 @@
 """Importing files. An import is stored whole or not at all."""
 
 from collections.abc import Iterable, Sequence
+from concurrent.futures import Executor
 from pathlib import Path
 
 from django.db import transaction
@@ -17,18 +18,32 @@ from network.system_files import name_system_files
 
 __all__ = ["ImportOptions", "ImportSummary", "import_paths", "import_sources", "try_import"]
 
+# Fewer are read sooner than other processes can start.
+FEWEST_FILES_TO_SHARE = 20
+
 
 def import_paths(
-    paths: Iterable[Path], options: ImportOptions | None = None, progress: Progress | None = None
+    paths: Iterable[Path],
+    options: ImportOptions | None = None,
+    progress: Progress | None = None,
+    *,
+    pool: Executor | None = None,
 ) -> ImportSummary:
-    return import_sources(list(find_sources(paths)), options, progress)
+    return import_sources(list(find_sources(paths)), options, progress, pool=pool)
 
 
 def import_sources(
-    sources: list[Source], options: ImportOptions | None = None, progress: Progress | None = None
+    sources: list[Source],
+    options: ImportOptions | None = None,
+    progress: Progress | None = None,
+    *,
+    pool: Executor | None = None,
 ) -> ImportSummary:
-    """Recognise each file by its content; load registers in dependency order, then readings."""
-    summary, problems = try_import(sources, options or ImportOptions(), progress)
+    """Recognise each file by its content; load registers in dependency order, then readings.
+
+    A `pool` of processes reads several files of readings at once, to the same result.
+    """
+    summary, problems = try_import(sources, options or ImportOptions(), progress, pool=pool)
     if problems:
         raise problems[0] if len(problems) == 1 else RejectedRowsError(problems)
     return summary
@@ -39,6 +54,7 @@ def try_import(
     options: ImportOptions,
     progress: Progress | None = None,
     upload: Import | None = None,
+    pool: Executor | None = None,
 ) -> tuple[ImportSummary, list[FileError]]:
     """Nothing is stored if there is any problem, but the summary still tells what was read."""
     sources = name_system_files(sources)
@@ -56,7 +72,7 @@ def try_import(
         book = AnswerBook(options, record.answers, preview=previewed)
         batch = Batch(summary, book)
         with acting_as(user, record.reason):
-            batch.run(sources, progress)
+            batch.run(sources, progress, pool if len(sources) >= FEWEST_FILES_TO_SHARE else None)
         worth_keeping = summary.changed_anything or book.has_news or upload
         if batch.problems or options.dry_run or not worth_keeping:
             transaction.set_rollback(True)

@@ -1,9 +1,14 @@
 """Reading all the files of one import. One bad file does not hide another."""
 
-from collections.abc import Callable
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Executor
 from contextlib import suppress
+from dataclasses import dataclass
+from itertools import chain
 
 from forecasting.errors import FileError, RejectedRowsError, SettingError
+from forecasting.readers.ahead import MAX_TABLE_BYTES, Reading
 from forecasting.readers.context import Context, UndecidedError
 from forecasting.readers.file_names import name_pattern, source_keys
 from forecasting.readers.series import Layout
@@ -24,6 +29,35 @@ from network.registers import REGISTERS
 Progress = Callable[[int, int, str], None]
 
 _READINGS = len(REGISTERS)
+TABLES_AHEAD = 16
+
+
+@dataclass(frozen=True)
+class _Opened:
+    context: Context
+    source_key: str
+    group_key: str
+    holds: Reading | RegisterMatch | FileError
+
+
+@dataclass(frozen=True)
+class _Unreadable:
+    source: Source
+    problem: FileError
+
+
+def _ahead(tables: Iterable[_Opened | _Unreadable]) -> Iterator[_Opened | _Unreadable]:
+    """In order, with the next few already opened."""
+    waiting: deque[_Opened | _Unreadable] = deque()
+
+    def held_bytes() -> int:
+        return sum(len(t.context.table.data) for t in waiting if isinstance(t, _Opened))
+
+    for table in tables:
+        waiting.append(table)
+        while len(waiting) > TABLES_AHEAD or held_bytes() > 2 * MAX_TABLE_BYTES:
+            yield waiting.popleft()
+    yield from waiting
 
 
 class Batch:
@@ -37,17 +71,23 @@ class Batch:
         self._reading_sources: set[str] = set()
         self._readings: ReadingsImporter | None = None
         self._lacks_sites = False
-        self._open: tuple[Source | None, list[Table]] = None, []
+        self._last_read: tuple[Source | None, list[Table]] = None, []
 
-    def run(self, sources: list[Source], progress: Progress | None) -> None:
+    def run(self, sources: list[Source], progress: Progress | None, pool: Executor | None) -> None:
         """Registers in dependency order, then readings in the order given."""
         plan = sorted(
             (stage, number, sheet)
             for number, source in enumerate(sources)
             for stage, sheet in self._stages(source)
         )
-        for done, (_, number, sheet) in enumerate(plan, 1):
-            self._import(sources[number], sheet)
+        # Readings are opened only once the registers are in, since they depend on the settings.
+        registers = (self._open(sources[n], sheet) for stage, n, sheet in plan if stage < _READINGS)
+        readings = (
+            self._open(sources[n], sheet, pool) for stage, n, sheet in plan if stage == _READINGS
+        )
+        tables = chain(registers, _ahead(readings) if pool else readings)
+        for done, (_, number, _) in enumerate(plan, 1):
+            self._import(next(tables))
             if progress:
                 progress(done, len(plan), sources[number].name)
         readings_changed = bool(self._readings and self._readings.finish())
@@ -93,35 +133,51 @@ class Batch:
 
     def _tables(self, source: Source) -> list[Table]:
         """A workbook is opened once for all of its sheets that follow one another."""
-        if self._open[0] is not source:
-            self._open = None, []
-            self._open = source, read_tables(source)
-        return self._open[1]
+        if self._last_read[0] is not source:
+            self._last_read = None, []
+            self._last_read = source, read_tables(source)
+        return self._last_read[1]
 
-    def _import(self, source: Source, sheet: int) -> None:
+    def _open(
+        self, source: Source, sheet: int, pool: Executor | None = None
+    ) -> _Opened | _Unreadable:
+        """Stores and reports nothing, so it may come before the table's turn."""
         try:
-            context, source_key, key = self._context(self._tables(source)[sheet])
+            context, source_key, group_key = self._context(self._tables(source)[sheet])
         except FileError as failure:
-            group = FileGroup(key=f"unread-{len(self._groups)}", first_file=source.name, files=1)
-            self._refuse(self._groups.setdefault(group.key, group), [failure])
-            return
-        group = self._groups.setdefault(key, FileGroup(key=key, first_file=context.table.name))
-        group.answers = group.answers or context.answers.given()
+            return _Unreadable(source, failure)
         if context.table.encoding == "cp1252":
             context.note("It is not UTF-8, so its accented letters are read as Windows-1252.")
         try:
             kind = recognise(context)
-            if isinstance(kind, Layout):
-                group.layout = kind.name
-                self._import_readings(context, kind, self._book.is_answered(key))
+        except FileError as failure:
+            return _Opened(context, source_key, group_key, failure)
+        holds = Reading(kind, context, pool) if isinstance(kind, Layout) else kind
+        return _Opened(context, source_key, group_key, holds)
+
+    def _import(self, table: _Opened | _Unreadable) -> None:
+        if isinstance(table, _Unreadable):
+            key = f"unread-{len(self._groups)}"
+            self._groups[key] = FileGroup(key=key, first_file=table.source.name, files=1)
+            self._refuse(self._groups[key], [table.problem])
+            return
+        context, key, holds = table.context, table.group_key, table.holds
+        group = self._groups.setdefault(key, FileGroup(key=key, first_file=context.table.name))
+        group.answers = group.answers or context.answers.given()
+        try:
+            if isinstance(holds, FileError):
+                self._refuse(group, [holds])
+            elif isinstance(holds, Reading):
+                group.layout = holds.layout.name
+                self._import_readings(context, holds, self._book.is_answered(key))
             else:
-                group.layout = kind.register.title
-                self._import_register(context, kind)
+                group.layout = holds.register.title
+                self._import_register(context, holds)
         except FileError as failure:
             self._refuse(group, [failure])
         except RejectedRowsError as rejected:
             self._refuse(group, rejected.problems)
-        self._book.record(context, source_key, key)
+        self._book.record(context, table.source_key, key)
         group.add(context)
 
     def _import_register(self, context: Context, match: RegisterMatch) -> None:
@@ -134,12 +190,12 @@ class Batch:
         if match.register.model is Setting:
             self._settings = current_settings()
 
-    def _import_readings(self, context: Context, layout: Layout, answered: bool) -> None:
+    def _import_readings(self, context: Context, reading: Reading, answered: bool) -> None:
         zone = self._settings.calendar.time_zone
         self._readings = self._readings or ReadingsImporter(self.summary, zone)
         for_it = answered or len(self._reading_sources) < 2
         owners, parts = FileOwners(context, self._names, answer_is_for_it=for_it), 0
-        for series in layout.read(context):
+        for series in reading.series():
             self._readings.add(context, owners.owner_of(series), series)
             parts += 1
         if not context.rows:

@@ -12,7 +12,7 @@ from forecasting.series import MINUTES_PER_DAY, DayGrid, TimeBasis
 from forecasting.store import get_block, put_block
 from network.audit import current_actor
 from network.importing.owners import Owner
-from network.models import Blob, ReadingBlock
+from network.models import ReadingBlock
 from network.store import DatabaseStore
 
 BATCH_BYTES = 2_000_000
@@ -83,8 +83,7 @@ class Blocks:
             self._save_blobs()
 
     def _save_blobs(self) -> None:
-        blobs = [Blob(key=key, data=data) for key, data in self._unsaved.items()]
-        Blob.objects.bulk_create(blobs, ignore_conflicts=True)
+        DatabaseStore().update(self._unsaved)
         self._unsaved.clear()
 
     def save(self) -> bool:

@@ -7,7 +7,8 @@ from forecasting.errors import ZonecastError
 from forecasting.readers.context import CHOICES, flag
 from network.importing import ImportOptions, import_paths
 from network.registers import REGISTERS
-from webui.management.base import ZonecastCommand
+from tasks.local import local_cores, local_pool
+from webui.management.base import ZonecastCommand, count
 
 HELP = {
     "date_order": "of dates such as 01/02/2024",
@@ -17,6 +18,8 @@ HELP = {
     "interval_minutes": "in minutes, where the times do not show it",
     "repeats": "which to keep of two values for one time in a file",
 }
+# One process stores what they all read, and more would only wait for it.
+MAX_READERS = 4
 
 
 def renaming(text: str) -> tuple[str, str]:
@@ -39,6 +42,12 @@ class Command(ZonecastCommand):
         )
         parser.add_argument(
             "--dry-run", action="store_true", help="check and report, but store nothing"
+        )
+        parser.add_argument(
+            "--workers",
+            type=count,
+            default=min(local_cores(), MAX_READERS),
+            help=f"processes that read files; default: one a core, up to {MAX_READERS}",
         )
         answers = parser.add_argument_group(
             "answers", "For what cannot be detected. They are remembered for each file's source."
@@ -71,7 +80,8 @@ class Command(ZonecastCommand):
         options["columns"] = dict(options["columns"])
         chosen = ImportOptions(**{f.name: options[f.name] for f in fields(ImportOptions)})
         try:
-            summary = import_paths(options["paths"], chosen, self.progress)
+            with local_pool(options["workers"]) as pool:
+                summary = import_paths(options["paths"], chosen, self.progress, pool=pool)
         except ZonecastError as failure:
             raise ZonecastError(f"{failure}\nNothing was stored.") from None
         self.stdout.write("\n".join(summary.lines()))
