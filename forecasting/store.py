@@ -61,7 +61,7 @@ def code_version() -> str:
     return f"{forecasting.__version__}+{digest[-10:]}"
 
 
-def put_block(store: Store, grid: DayGrid) -> BlockRef:
+def put_block(store: Store, grid: DayGrid, kind: str = "readings") -> BlockRef:
     values = np.ascontiguousarray(grid.values, "<f4")
     values = np.where(np.isnan(values), np.float32("nan"), values)  # one bit pattern for a gap
     header = _HEADER.pack(
@@ -69,7 +69,7 @@ def put_block(store: Store, grid: DayGrid) -> BlockRef:
     )
     # Like bytes side by side compress better, and faster, than whole floats.
     shuffled = values.view(np.uint8).reshape(-1, 4).T.tobytes()
-    key = content_key("readings", header, shuffled)
+    key = content_key(kind, header, shuffled)
     if key not in store:
         store[key] = header + zlib.compress(shuffled, 1)
     return BlockRef(

@@ -57,10 +57,15 @@ def cleanse(
     _repair_by_cluster(cleansed, settings, dedicated)
     if weather is not None and not dedicated:
         status[_outliers(cleansed, weather, settings)] = DayStatus.OUTLIER
-    for override in day_overrides:
+    apply_day_overrides(day_overrides, raw, cleansed)
+    return cleansed
+
+
+def apply_day_overrides(overrides: Sequence[DayOverride], raw: DayGrid, cleansed: Cleansed) -> None:
+    """In place. They come last, so that no other day's cleansing depends on them."""
+    for override in overrides:
         if raw.first_day <= override.date <= raw.last_day:
             _apply(override.action, (override.date - raw.first_day).days, raw, cleansed)
-    return cleansed
 
 
 def _blank_faults(values: Floats, settings: Settings, dedicated: bool) -> Codes:

@@ -48,7 +48,7 @@ def cluster_days(profiles: Floats, settings: CleansingSettings) -> Clustering:
     if not counts or total_squares < 1e-9:
         return Clustering(np.zeros(days, np.intp), np.empty(0), {})
 
-    merges = scipy.cluster.hierarchy.linkage(centred, "centroid")
+    merges = scipy.cluster.hierarchy.linkage(_distances(centred), "centroid")
     sizes = np.concatenate([np.ones(days), merges[:, 3]])
     left, right = sizes[merges[:, 0].astype(int)], sizes[merges[:, 1].astype(int)]
     within_squares = np.cumsum(left * right / (left + right) * merges[:, 2] ** 2)
@@ -63,6 +63,17 @@ def cluster_days(profiles: Floats, settings: CleansingSettings) -> Clustering:
     passing = [q for q in counts if ccc[q] > settings.ccc_threshold]
     chosen = passing[0] if passing else max(ccc, key=ccc.__getitem__)
     return Clustering(_cut(merges, chosen), merges[:, 2], ccc)
+
+
+def _distances(profiles: Floats) -> Floats:
+    """As SciPy's `pdist`, from one matrix product, which takes a quarter of the time."""
+    products = profiles @ profiles.T
+    squares = products.diagonal().copy()
+    products *= -2
+    products += squares
+    products += squares[:, None]
+    between = scipy.spatial.distance.squareform(products, checks=False)
+    return np.sqrt(np.maximum(between, 0, out=between), out=between)
 
 
 def _cut(merges: Floats, clusters: int) -> NDArray[np.intp]:

@@ -1,9 +1,10 @@
 """Measured diversity: a site's load at its parent's or its area's peak, over its own peak."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
+from functools import lru_cache, partial
 
 import numpy as np
 from pydantic import Field
@@ -11,18 +12,18 @@ from pydantic import Field
 from forecasting.cleansing import cleanse
 from forecasting.seasons import season_dates
 from forecasting.series import Channel, DayGrid
-from forecasting.sites.history import load_cleansed
-from forecasting.sites.inputs import analysis_settings, site_inputs
-from forecasting.sites.peaks import Moment, highest_moments
+from forecasting.sites.inputs import analysis_settings
+from forecasting.sites.peaks import highest_moments
 from forecasting.sites.record import SiteRecord
+from forecasting.sites.used import UsedSeasons, put_used_seasons
 from forecasting.snapshot import Snapshot
-from forecasting.store import Store, cached, code_version, content_key, load_grid
+from forecasting.store import Store, cached, code_version, content_key, get_block, load_grid
 from forecasting.topology import all_parents, counts_in_system_total, is_top_level
 from forecasting.values import Frozen, Season
 
 ByYear = dict[int, float]
-# Sites that are summed are then read again at the sum's peaks. This much of them is kept meanwhile.
-KEPT_BYTES = 64_000_000
+# Sites that are summed are then read again at the sum's peaks. So many are kept meanwhile.
+KEPT_BLOCKS = 500
 
 
 class Coincidence(Frozen):
@@ -39,43 +40,45 @@ class Diversity:
     by_area: dict[str, Coincidence]
 
 
+class _SeasonReadings(Frozen):
+    """All that one season's peak is found from, so that its hash is the cache key."""
+
+    first: date
+    last: date
+    min_coverage: float
+    interval_minutes: int
+    summed_keys: list[str]
+    member_keys: dict[str, str]
+
+
+class _SeasonPeak(Frozen):
+    """With no day where the season has too few readings."""
+
+    day: date | None = None
+    mw: float = 0
+    member_mw: dict[str, float] = Field(default_factory=dict)
+
+
+class _MeterSeasons(Frozen):
+    used: UsedSeasons | None
+
+
 def measure_diversity(
     snapshot: Snapshot, records: Mapping[str, SiteRecord], store: Store
 ) -> Diversity:
-    metered = [site for name, site in snapshot.site.items() if records[name].detail_key]
+    used = {name: own for name in snapshot.site if (own := records[name].used)}
     children: dict[str, list[str]] = {}
     top_level: dict[str, list[str]] = {}
-    for site in metered:
+    for name in used:
+        site = snapshot.site[name]
         for parent in all_parents(site):
-            children.setdefault(parent, []).append(site.name)
+            children.setdefault(parent, []).append(name)
         if is_top_level(snapshot, site, snapshot.cutoff):
-            top_level.setdefault(site.area, []).append(site.name)
+            top_level.setdefault(site.area, []).append(name)
 
-    def measure(members: list[str], summed: list[str], area: str | None = None) -> Coincidence:
-        meter = snapshot.area_readings.get(area, {}).get(Channel.MW, ()) if area is not None else ()
-        key = content_key(
-            "diversity",
-            code_version(),
-            str(snapshot.forecast_year),
-            analysis_settings(snapshot.settings).model_dump_json(),
-            *(block.key for block in meter),
-            # The detail's key pins the cleansing; the meters' keys pin the rest of the readings.
-            *(records[name].model_dump_json() for name in (*members, *summed)),
-            *(
-                snapshot.site[name].model_dump_json(include={"meters"})
-                for name in (*members, *summed)
-            ),
-            str(len(members)),
-        )
-
-        def compute() -> Coincidence:
-            raw = load_grid(store, meter, snapshot.settings.calendar.time_zone, snapshot.cutoff)
-            own = cleanse(raw, snapshot.settings).used() if raw else None
-            used_mw = _UsedMw(snapshot, records, store)
-            upstream = own or _sum_of(snapshot, records, used_mw, summed)
-            return _coincidence(snapshot, records, used_mw, upstream, members)
-
-        return cached(store, key, Coincidence, compute)
+    def measure(members: list[str], own: UsedSeasons | None, summed: list[str]) -> Coincidence:
+        upstream = [own] if own else [used[name] for name in summed]
+        return _coincidence(snapshot, store, upstream, [records[name] for name in members])
 
     def in_total(names: list[str]) -> list[str]:
         counted = [
@@ -85,83 +88,102 @@ def measure_diversity(
 
     return Diversity(
         by_parent={
-            parent: measure(members, [parent] if records[parent].detail_key else members)
+            parent: measure(members, used.get(parent), members)
             for parent, members in children.items()
         },
         by_area={
-            area: measure(members, in_total(members), area) for area, members in top_level.items()
+            area: measure(members, _area_meter(snapshot, store, area), in_total(members))
+            for area, members in top_level.items()
         },
     )
 
 
-class _UsedMw:
-    """Gives a site's cleansed readings by its name."""
+def _area_meter(snapshot: Snapshot, store: Store, area: str) -> UsedSeasons | None:
+    if not (blocks := snapshot.area_readings.get(area, {}).get(Channel.MW)):
+        return None
+    year, settings = snapshot.forecast_year, analysis_settings(snapshot.settings)
 
-    def __init__(self, snapshot: Snapshot, records: Mapping[str, SiteRecord], store: Store) -> None:
-        self.snapshot, self.records, self.store = snapshot, records, store
-        self.kept: dict[str, DayGrid] = {}
-        self.room_bytes = KEPT_BYTES
+    def compute() -> _MeterSeasons:
+        raw = load_grid(store, blocks, settings.calendar.time_zone, snapshot.cutoff)
+        if raw is None:
+            return _MeterSeasons(used=None)
+        used_mw = cleanse(raw, settings).used()
+        return _MeterSeasons(used=put_used_seasons(store, used_mw, year, settings.calendar))
 
-    def __call__(self, name: str) -> DayGrid:
-        if name in self.kept:
-            return self.kept[name]
-        inputs = site_inputs(self.snapshot, name)
-        loaded = load_cleansed(inputs, self.records[name].detail_key, self.store)
-        assert loaded, "only metered sites get here"
-        grid = loaded[1].used()
-        if grid.values.nbytes <= self.room_bytes:
-            self.kept[name] = grid
-            self.room_bytes -= grid.values.nbytes
-        return grid
-
-
-def _sum_of(
-    snapshot: Snapshot, records: Mapping[str, SiteRecord], used_mw: _UsedMw, names: list[str]
-) -> DayGrid:
-    """One site at a time, so that memory does not grow with the network."""
-    interval = math.lcm(*(records[name].interval_minutes or 1 for name in names))
-    total = None
-    for name in names:
-        grid = used_mw(name).coarsened(interval)
-        first = min(grid.first_day, total.first_day) if total else grid.first_day
-        grid = grid.window(first, snapshot.cutoff)
-        if total:
-            so_far = total.window(first, snapshot.cutoff).values
-            both = so_far + grid.values
-            gaps = np.isnan(both)
-            both[gaps] = np.fmax(so_far[gaps], grid.values[gaps])
-            grid = DayGrid(first, both)
-        total = grid
-    assert total
-    return total
+    read = (str(year), settings.model_dump_json(), *(block.key for block in blocks))
+    return cached(store, content_key("meter", code_version(), *read), _MeterSeasons, compute).used
 
 
 def _coincidence(
-    snapshot: Snapshot,
-    records: Mapping[str, SiteRecord],
-    used_mw: _UsedMw,
-    upstream: DayGrid,
-    members: list[str],
+    snapshot: Snapshot, store: Store, upstream: Sequence[UsedSeasons], members: Sequence[SiteRecord]
 ) -> Coincidence:
-    settings = snapshot.settings
-    moments: dict[tuple[Season, int], list[Moment]] = {}
-    peak_mw: dict[Season, ByYear] = {season: {} for season in Season}
-    for season in Season:
-        for year in range(upstream.first_day.year, snapshot.latest_year(season) + 1):
-            first, last = season_dates(season, year, settings.calendar)
-            days = (~np.isnan(upstream.values[upstream.rows(first, last)]).all(axis=1)).sum()
-            if days and days >= settings.cleansing.min_season_coverage * ((last - first).days + 1):
-                moments[season, year] = list(highest_moments(upstream, first, last))
-                peak_mw[season][year] = moments[season, year][0].reading(upstream) or 0
+    """Cached whole and by season, so that excluding a day sums only that day's season again."""
+    calendar, coverage = snapshot.settings.calendar, snapshot.settings.cleansing.min_season_coverage
+    interval_minutes = math.lcm(*(used.interval_minutes for used in upstream))
 
-    factors: dict[str, dict[Season, ByYear]] = {}
-    for name in members:
-        grid = used_mw(name)
-        factors[name] = {season: {} for season in Season}
-        for record in records[name].seasons:
-            tried = (m.reading(grid) for m in moments.get((record.season, record.year), ()))
-            mw = next((mw for mw in tried if mw is not None), None)
-            if mw is not None and record.actual_mw:
-                factors[name][record.season][record.year] = min(max(mw / record.actual_mw, 0), 1)
-    peak_day = {s: {year: moments[s, year][0].day for year in peak_mw[s]} for s in Season}
-    return Coincidence(peak_mw=peak_mw, peak_day=peak_day, factors=factors)
+    def peak_of(season: Season, year: int) -> _SeasonPeak:
+        first, last = season_dates(season, year, calendar)
+        readings = _SeasonReadings(
+            first=first,
+            last=last,
+            min_coverage=coverage,
+            interval_minutes=interval_minutes,
+            summed_keys=[key for used in upstream if (key := used.keys[season].get(year))],
+            member_keys={
+                r.name: key for r in members if r.used and (key := r.used.keys[season].get(year))
+            },
+        )
+        key = content_key("diversity", code_version(), readings.model_dump_json())
+        return cached(store, key, _SeasonPeak, lambda: _season_peak(readings, store))
+
+    def compute() -> Coincidence:
+        found = Coincidence(factors={record.name: {} for record in members})
+        for season in Season:
+            years = sorted({year for used in upstream for year in used.keys[season]})
+            peaks = {year: peak_of(season, year) for year in years}
+            found.peak_day[season] = {year: p.day for year, p in peaks.items() if p.day}
+            found.peak_mw[season] = {year: p.mw for year, p in peaks.items() if p.day}
+            for record in members:
+                found.factors[record.name][season] = {
+                    year: min(max(peaks[year].member_mw[record.name] / own.actual_mw, 0), 1)
+                    for year, own in record.peaks(season).items()
+                    if own.actual_mw and year in peaks and record.name in peaks[year].member_mw
+                }
+        return found
+
+    key = content_key(
+        "diversity",
+        code_version(),
+        f"{calendar.model_dump_json()} {coverage}",
+        *(used.model_dump_json() for used in upstream),
+        *(record.model_dump_json(include={"name", "used", "seasons"}) for record in members),
+    )
+    return cached(store, key, Coincidence, compute)
+
+
+def _season_peak(readings: _SeasonReadings, store: Store) -> _SeasonPeak:
+    first, last = readings.first, readings.last
+    block = lru_cache(KEPT_BLOCKS)(partial(get_block, store))
+    total = _sum_of(readings, block)
+    days = (~np.isnan(total.values).all(axis=1)).sum()
+    if not days or days < readings.min_coverage * len(total.values):
+        return _SeasonPeak()
+    moments, member_mw = list(highest_moments(total, first, last)), {}
+    for name, key in readings.member_keys.items():
+        tried = (moment.reading(block(key)) for moment in moments)
+        if (mw := next((mw for mw in tried if mw is not None), None)) is not None:
+            member_mw[name] = mw
+    return _SeasonPeak(day=moments[0].day, mw=moments[0].reading(total) or 0, member_mw=member_mw)
+
+
+def _sum_of(readings: _SeasonReadings, block: Callable[[str], DayGrid]) -> DayGrid:
+    """Of whichever sites have a reading. One at a time, so that memory does not grow with them."""
+    windows = (
+        block(key).coarsened(readings.interval_minutes).window(readings.first, readings.last).values
+        for key in readings.summed_keys
+    )
+    total = next(windows)
+    for values in windows:
+        both = total + values
+        total = np.where(np.isnan(both), np.fmax(total, values), both)
+    return DayGrid(readings.first, total)

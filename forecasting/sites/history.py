@@ -1,11 +1,9 @@
 """Cleanse one site's readings and record its seasons: the slow stage that all methods share."""
 
-from functools import lru_cache
-
 import numpy as np
 import pandas as pd
 
-from forecasting.cleansing import Cleansed, cleanse
+from forecasting.cleansing import Cleansed, apply_day_overrides, cleanse
 from forecasting.power import power_factor_of
 from forecasting.seasons import is_working_day, latest_year, season_dates
 from forecasting.series import Channel, DayGrid, daily_max
@@ -21,31 +19,43 @@ from forecasting.sites.record import (
     get_detail,
     put_detail,
 )
+from forecasting.sites.used import put_used_seasons
 from forecasting.snapshot import MeterTerm, OverrideKind
-from forecasting.store import Store, content_key
-from forecasting.values import Flag, Season, note, warning
+from forecasting.store import Store, cached, code_version, content_key
+from forecasting.values import Flag, Frozen, Season, note, warning
 from forecasting.weather import DailyWeather, TemperatureScale, daily_weather
 
 Seasons = dict[tuple[Season, int], SeasonRecord]
 
 
-@lru_cache(maxsize=32)
-def _weather_slot(key: str) -> list[DailyWeather]:
-    return []
+REMEMBERED_STATIONS = 32
+_weather: dict[str, DailyWeather] = {}
+_READ_BY_CLEANSING = {
+    "kind",
+    "forecast_year",
+    "settings",
+    "secondary_kv",
+    "power_factor",
+    "meters",
+    "station",
+}
+
+
+class _AutomaticCleansing(Frozen):
+    detail_key: str
 
 
 def site_weather(inputs: SiteInputs, store: Store) -> DailyWeather | None:
     """The site's daily weather. Many sites share a station, so the last few are remembered."""
     if inputs.station is None:
         return None
-    slot = _weather_slot(
-        content_key(
-            "weather", inputs.model_dump_json(include={"station", "settings", "forecast_year"})
-        )
-    )
-    if not slot:
-        slot.append(daily_weather(inputs.station, store, inputs.settings, inputs.cutoff))
-    return slot[0]
+    read = inputs.model_dump_json(include={"station", "settings", "forecast_year"})
+    if not (weather := _weather.get(read)):
+        if len(_weather) >= REMEMBERED_STATIONS:
+            _weather.clear()
+        weather = daily_weather(inputs.station, store, inputs.settings, inputs.cutoff)
+        _weather[read] = weather
+    return weather
 
 
 def record_site(inputs: SiteInputs, store: Store) -> SiteRecord:
@@ -55,7 +65,8 @@ def record_site(inputs: SiteInputs, store: Store) -> SiteRecord:
         return SiteRecord(name=inputs.name, seasons=_with_entries(inputs, {}), flags=tuple(flags))
 
     weather = site_weather(inputs, store)
-    readings = _cleanse_site(inputs, store, raw, weather, converted)
+    cleansed, detail, detail_key = _cleanse_site(inputs, store, raw, weather)
+    readings = _with_other_channels(inputs, store, cleansed, detail, converted)
     seasons: Seasons = {}
     for season in Season:
         latest = latest_year(season, inputs.forecast_year, inputs.settings.calendar)
@@ -69,7 +80,10 @@ def record_site(inputs: SiteInputs, store: Store) -> SiteRecord:
         scale=weather.scale if weather else None,
         interval_minutes=raw.interval_minutes,
         load_duration_hours=_load_duration(inputs, readings.used_mw, seasons),
-        detail_key=put_detail(store, readings.detail),
+        detail_key=detail_key,
+        used=put_used_seasons(
+            store, readings.used_mw, inputs.forecast_year, inputs.settings.calendar
+        ),
         flags=(*inputs.station_flags, *_assumptions(inputs, raw, weather, converted)),
     )
 
@@ -90,22 +104,40 @@ def _why_no_readings(inputs: SiteInputs) -> str:
 
 
 def _cleanse_site(
-    inputs: SiteInputs, store: Store, raw: DayGrid, weather: DailyWeather | None, converted: bool
-) -> SiteReadings:
-    cleansed = cleanse(
-        raw,
-        inputs.settings,
-        weather.days if weather else None,
-        inputs.day_overrides,
-        dedicated=inputs.kind.is_dedicated,
+    inputs: SiteInputs, store: Store, raw: DayGrid, weather: DailyWeather | None
+) -> tuple[Cleansed, SiteDetail, str]:
+    """Cleansing is most of a run, so it is cached apart from what planners then do to a day."""
+
+    def compute() -> _AutomaticCleansing:
+        days = weather.days if weather else None
+        found = cleanse(raw, inputs.settings, days, dedicated=inputs.kind.is_dedicated)
+        return _AutomaticCleansing(
+            detail_key=put_detail(store, _detail(inputs, raw, found, weather))
+        )
+
+    key = content_key(
+        "cleansed", code_version(), inputs.model_dump_json(include=_READ_BY_CLEANSING)
     )
+    detail_key = cached(store, key, _AutomaticCleansing, compute).detail_key
+    detail = get_detail(store, detail_key)
+    cleansed = detail.cleansed(raw)
+    if inputs.day_overrides:
+        apply_day_overrides(inputs.day_overrides, raw, cleansed)
+        detail = _detail(inputs, raw, cleansed, weather)
+        detail_key = put_detail(store, detail)
+    return cleansed, detail, detail_key
+
+
+def _with_other_channels(
+    inputs: SiteInputs, store: Store, cleansed: Cleansed, detail: SiteDetail, converted: bool
+) -> SiteReadings:
     used = cleansed.used()
     measured = np.where(cleansed.repairs == 0, used.values, np.float32("nan"))
     return SiteReadings(
         cleansed=cleansed,
         used_mw=used,
-        measured_mw=DayGrid(raw.first_day, measured),
-        detail=_detail(inputs, raw, cleansed, weather),
+        measured_mw=DayGrid(used.first_day, measured),
+        detail=detail,
         mvar=load_channel(inputs, store, Channel.MVAR),
         # MW that was made from MVA would only give the assumed power factor back.
         mva=None if converted else load_mva(inputs, store),
@@ -180,17 +212,17 @@ def _load_duration(
 ) -> dict[Season, tuple[float, ...]]:
     curves = {}
     for season in Season:
+        peaks = [(r.year, r.actual_mw) for r in seasons.values() if r.season is season]
+        positive = [(year, mw) for year, mw in peaks if mw and mw > 0]
         hours = []
-        for record in seasons.values():
-            if record.season is season and record.actual_mw and record.actual_mw > 0:
-                first, last = season_dates(season, record.year, inputs.settings.calendar)
-                readings = used_mw.values[used_mw.rows(first, last)]
-                shares = np.sort(readings[~np.isnan(readings)]) / record.actual_mw
-                above = 1 - np.searchsorted(shares, LOAD_DURATION_LEVELS + 1e-6) / len(shares)
-                hours.append(above * ((last - first).days + 1) * 24)
+        for year, peak_mw in positive[-inputs.settings.factors.load_duration_seasons :]:
+            first, last = season_dates(season, year, inputs.settings.calendar)
+            readings = used_mw.values[used_mw.rows(first, last)]
+            shares = np.sort(readings[~np.isnan(readings)]) / peak_mw
+            above = 1 - np.searchsorted(shares, LOAD_DURATION_LEVELS + 1e-6) / len(shares)
+            hours.append(above * ((last - first).days + 1) * 24)
         if hours:
-            recent = hours[-inputs.settings.factors.load_duration_seasons :]
-            curves[season] = tuple(np.mean(recent, axis=0).round(3).tolist())
+            curves[season] = tuple(np.mean(hours, axis=0).round(3).tolist())
     return curves
 
 

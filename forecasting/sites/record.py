@@ -4,6 +4,7 @@ import io
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from enum import StrEnum
+from zipfile import ZIP_DEFLATED, ZipFile
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,7 @@ from pydantic import Field
 
 from forecasting.cleansing import Cleansed
 from forecasting.series import DayGrid
+from forecasting.sites.used import UsedSeasons
 from forecasting.store import Store, content_key
 from forecasting.values import Flag, Frozen, Season
 from forecasting.weather import TemperatureScale
@@ -62,6 +64,7 @@ class SiteRecord(Frozen):
     """Hours a season above each of `LOAD_DURATION_LEVELS` times its peak."""
     detail_key: str = ""
     """Where the store keeps the `SiteDetail`; empty for a site with no readings."""
+    used: UsedSeasons | None = None
     flags: tuple[Flag, ...] = ()
 
     def peaks(self, season: Season) -> dict[int, SeasonRecord]:
@@ -87,7 +90,9 @@ class SiteDetail:
         values, repairs = raw.values.copy(), np.zeros(raw.values.shape, np.uint8)
         values.flat[self.repair_positions] = self.repaired_mw
         repairs.flat[self.repair_positions] = self.repair_kinds
-        return Cleansed(DayGrid(raw.first_day, values), repairs, self.days["status"].to_numpy())
+        return Cleansed(
+            DayGrid(raw.first_day, values), repairs, self.days["status"].to_numpy(copy=True)
+        )
 
 
 def put_detail(store: Store, detail: SiteDetail) -> str:
@@ -99,7 +104,11 @@ def put_detail(store: Store, detail: SiteDetail) -> str:
         "repaired_mw": detail.repaired_mw,
     }
     buffer = io.BytesIO()
-    np.savez_compressed(buffer, allow_pickle=False, **arrays)
+    # As `np.savez_compressed` writes it, but at a level that takes a third of the time.
+    with ZipFile(buffer, "w", ZIP_DEFLATED, compresslevel=1) as archive:
+        for name, array in arrays.items():
+            with archive.open(f"{name}.npy", "w") as member:
+                np.save(member, array, allow_pickle=False)
     key = content_key("detail", buffer.getvalue())
     store[key] = buffer.getvalue()
     return key

@@ -1,47 +1,49 @@
 """A forecast run: analyse the sites that are not cached, side by side, then project the network."""
 
-from forecasting.pipeline import analyse_site, analysis_key, project_network
+from forecasting.pipeline import analyse_site, project_network
 from forecasting.results import SiteForecast
 from forecasting.sites.inputs import site_inputs
 from forecasting.snapshot import Site
 from forecasting.store import code_version
 from forecasting.values import Severity
-from network.store import DatabaseStore
+from network.bulk import insert_rows
+from network.store import DatabaseStore, saving_together
+from tasks.analyses import analysis_keys, stored_analyses
 from tasks.kinds import Commit, JobKind
 from tasks.models import Job, Run, SiteResult
 from tasks.review.signoff import take_over_review
 
 
 def plan(job: Job) -> list[str]:
-    run, store = job.run, DatabaseStore()
-    snapshot = run.snapshot()
-    names = [
-        name
-        for name in snapshot.site
-        if analysis_key(site_inputs(snapshot, name), run.method, run.seed) not in store
-    ]
-    job.log(f"{len(names)} of {len(snapshot.sites)} sites need analysing; the rest are unchanged.")
+    keys = analysis_keys(job.run.snapshot(), job.run.method, job.run.seed)
+    stored = DatabaseStore().holding(list(keys.values()))
+    names = [name for name, key in keys.items() if key not in stored]
+    job.log(f"{len(names)} of {len(keys)} sites need analysing; the rest are unchanged.")
     return names
 
 
 def work(job: Job, name: str) -> None:
     run = job.run
-    analyse_site(site_inputs(run.snapshot(), name), DatabaseStore(), run.method, run.seed)
+    with saving_together() as store:
+        analyse_site(site_inputs(run.snapshot(), name), store, run.method, run.seed)
 
 
 def finish(job: Job, commit: Commit) -> None:
-    run, store = job.run, DatabaseStore()
-    snapshot = run.snapshot()
-    analyses = {
-        name: analyse_site(site_inputs(snapshot, name), store, run.method, run.seed)
-        for name in snapshot.site
-    }
-    result = project_network(snapshot, analyses, store, run.method, run.seed)
+    run, snapshot = job.run, job.run.snapshot()
+    with saving_together() as store:
+        analyses = stored_analyses(snapshot, run.method, run.seed)
+        # Only if a worker of another release did a site is any of them missing.
+        analyses = {
+            name: analyses.get(name)
+            or analyse_site(site_inputs(snapshot, name), store, run.method, run.seed)
+            for name in snapshot.site
+        }
+        result = project_network(snapshot, analyses, store, run.method, run.seed)
     rows = [_row(run, snapshot.site[forecast.substation], forecast) for forecast in result.sites]
     run.overview_json = result.model_copy(update={"sites": ()}).model_dump_json()
     run.code_version = code_version()
     with commit():
-        SiteResult.objects.bulk_create(rows, batch_size=100)
+        insert_rows(rows)
         run.save(update_fields=["overview_json", "code_version"])
         done = {forecast.substation for forecast in result.sites if forecast.demand}
         job.log(f"Forecast {len(done)} of {len(snapshot.sites)} sites.")

@@ -20,8 +20,8 @@ from tasks.models import Job
 
 # Any kind that is not listed, such as readings, snapshots and uploads, is never deleted.
 CACHE_KINDS = (
-    *("analysis", "record", "detail", "diversity", "levels", "past-forecasts"),
-    *("regression", "peak-weather", "temperatures"),
+    *("analysis", "record", "cleansed", "detail", "used", "meter", "diversity"),
+    *("levels", "past-forecasts", "regression", "peak-weather", "temperatures"),
 )
 KEYS_A_DELETE = 500
 
