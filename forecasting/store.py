@@ -6,7 +6,7 @@ analysis can never be out of date. A plain `dict` is a store.
 
 import hashlib
 import struct
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from datetime import date
 from functools import cache
 from pathlib import Path
@@ -21,6 +21,7 @@ from forecasting.series import Channel, DayGrid, TimeBasis, overlay
 from forecasting.values import Frozen
 
 BLOCK_FORMAT = 1
+BLOCKS_A_FETCH = 64
 _HEADER = struct.Struct("<BIH?")  # format, first day's ordinal, slots a day, standard time
 
 Value = TypeVar("Value", bound=Frozen)
@@ -70,8 +71,7 @@ def put_block(store: Store, grid: DayGrid, kind: str = "readings") -> BlockRef:
     # Like bytes side by side compress better, and faster, than whole floats.
     shuffled = values.view(np.uint8).reshape(-1, 4).T.tobytes()
     key = content_key(kind, header, shuffled)
-    if key not in store:
-        store[key] = header + zlib.compress(shuffled, 1)
+    store[key] = header + zlib.compress(shuffled, 1)
     return BlockRef(
         key=key,
         year=grid.first_day.year,
@@ -91,6 +91,14 @@ def get_block(store: Store, key: str) -> DayGrid:
     return DayGrid(date.fromordinal(ordinal), values, basis)
 
 
+def get_blocks(store: Store, keys: Sequence[str]) -> Iterator[DayGrid]:
+    """In order. A store that is far away can offer `fetch(keys)`, to save a trip for each."""
+    for start in range(0, len(keys), BLOCKS_A_FETCH):
+        batch = keys[start : start + BLOCKS_A_FETCH]
+        near = store.fetch(batch) if hasattr(store, "fetch") else store
+        yield from (get_block(near, key) for key in batch)
+
+
 def put_readings(store: Store, grids: dict[Channel, DayGrid]) -> Readings:
     """Store whole series and return what a snapshot needs to find them."""
     return {
@@ -104,13 +112,12 @@ def load_grid(
 ) -> DayGrid | None:
     """The blocks as one grid in clock time, with nothing after `until`."""
     parts = []
-    for block in blocks:
-        if block.year <= until.year:
-            grid = get_block(store, block.key).in_clock_time(time_zone)
-            if grid.last_day > until:
-                grid = grid.window(grid.first_day, until)
-            if part := grid.trimmed():
-                parts.append(part)
+    for stored in get_blocks(store, [block.key for block in blocks if block.year <= until.year]):
+        grid = stored.in_clock_time(time_zone)
+        if grid.last_day > until:
+            grid = grid.window(grid.first_day, until)
+        if part := grid.trimmed():
+            parts.append(part)
     return overlay(parts) if parts else None
 
 

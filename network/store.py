@@ -6,7 +6,6 @@ from typing import Any
 
 from django.db import transaction
 
-from forecasting.store import Store
 from network.bulk import binary_cursor, insert_rows
 from network.models import Blob
 
@@ -36,28 +35,30 @@ class DatabaseStore:
         insert_rows([Blob(key=key, data=blobs[key]) for key in sorted(blobs)], skip_existing=True)
 
 
-class _Gathering:
+class _Gathering(DatabaseStore):
     def __init__(self) -> None:
         self.unsaved: dict[str, bytes] = {}
 
-    def __contains__(self, key: str) -> bool:
-        return key in self.unsaved or key in DatabaseStore()
+    def holding(self, keys: Sequence[str]) -> set[str]:
+        return super().holding(keys) | self.unsaved.keys() & keys
 
-    def __getitem__(self, key: str) -> bytes:
-        return self.unsaved.get(key) or DatabaseStore()[key]
+    def fetch(self, keys: Sequence[str]) -> dict[str, bytes]:
+        in_hand = {key: self.unsaved[key] for key in keys if key in self.unsaved}
+        return in_hand | super().fetch([key for key in keys if key not in in_hand])
 
-    def __setitem__(self, key: str, data: bytes) -> None:
-        self.unsaved[key] = data
+    def update(self, blobs: Mapping[str, bytes]) -> None:
+        self.unsaved.update(blobs)
 
 
 @contextmanager
-def saving_together() -> Iterator[Store]:
+def saving_together() -> Iterator[DatabaseStore]:
     """A store whose new blobs are saved at the end, since each commit waits for the disk."""
-    store = _Gathering()
-    yield store
-    if store.unsaved:
+    gathering, database = _Gathering(), DatabaseStore()
+    yield gathering
+    stored = database.holding(list(gathering.unsaved))
+    if new := {key: data for key, data in gathering.unsaved.items() if key not in stored}:
         with transaction.atomic():
-            DatabaseStore().update(store.unsaved)
+            database.update(new)
 
 
 def _select(columns: str, keys: Sequence[str]) -> Iterator[Any]:

@@ -1,10 +1,9 @@
 """Measured diversity: a site's load at its parent's or its area's peak, over its own peak."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
-from functools import lru_cache, partial
 
 import numpy as np
 from pydantic import Field
@@ -17,7 +16,7 @@ from forecasting.sites.peaks import highest_moments
 from forecasting.sites.record import SiteRecord
 from forecasting.sites.used import UsedSeasons, put_used_seasons
 from forecasting.snapshot import Snapshot
-from forecasting.store import Store, cached, code_version, content_key, get_block, load_grid
+from forecasting.store import Store, cached, code_version, content_key, get_blocks, load_grid
 from forecasting.topology import all_parents, counts_in_system_total, is_top_level
 from forecasting.values import Frozen, Season
 
@@ -162,28 +161,33 @@ def _coincidence(
 
 
 def _season_peak(readings: _SeasonReadings, store: Store) -> _SeasonPeak:
-    first, last = readings.first, readings.last
-    block = lru_cache(KEPT_BLOCKS)(partial(get_block, store))
-    total = _sum_of(readings, block)
+    keys = readings.summed_keys[:KEPT_BLOCKS]
+    kept = dict(zip(keys, get_blocks(store, keys), strict=True))
+
+    def grids(keys: Collection[str]) -> Iterator[DayGrid]:
+        others = get_blocks(store, [key for key in keys if key not in kept])
+        return (kept.get(key) or next(others) for key in keys)
+
+    total = _sum_of(grids(readings.summed_keys), readings)
     days = (~np.isnan(total.values).all(axis=1)).sum()
     if not days or days < readings.min_coverage * len(total.values):
         return _SeasonPeak()
-    moments, member_mw = list(highest_moments(total, first, last)), {}
-    for name, key in readings.member_keys.items():
-        tried = (moment.reading(block(key)) for moment in moments)
+    moments, member_mw = list(highest_moments(total, readings.first, readings.last)), {}
+    for name, grid in zip(readings.member_keys, grids(readings.member_keys.values()), strict=True):
+        tried = (moment.reading(grid) for moment in moments)
         if (mw := next((mw for mw in tried if mw is not None), None)) is not None:
             member_mw[name] = mw
     return _SeasonPeak(day=moments[0].day, mw=moments[0].reading(total) or 0, member_mw=member_mw)
 
 
-def _sum_of(readings: _SeasonReadings, block: Callable[[str], DayGrid]) -> DayGrid:
+def _sum_of(grids: Iterator[DayGrid], season: _SeasonReadings) -> DayGrid:
     """Of whichever sites have a reading. One at a time, so that memory does not grow with them."""
     windows = (
-        block(key).coarsened(readings.interval_minutes).window(readings.first, readings.last).values
-        for key in readings.summed_keys
+        grid.coarsened(season.interval_minutes).window(season.first, season.last).values
+        for grid in grids
     )
     total = next(windows)
     for values in windows:
         both = total + values
         total = np.where(np.isnan(both), np.fmax(total, values), both)
-    return DayGrid(readings.first, total)
+    return DayGrid(season.first, total)

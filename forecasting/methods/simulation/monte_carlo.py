@@ -35,7 +35,8 @@ def draw_highest_scores(
     days = counts[generator.integers(7, size=seasons)]
     uniform = 1 - generator.random(days.shape)
     probability = np.minimum(uniform ** (1 / np.maximum(days, 1)), np.nextafter(1, 0))
-    return np.where(days > 0, ndtri(probability), -np.inf)
+    # Seasons lie side by side in memory, since the highest of a few months is slow to take otherwise.
+    return np.asfortranarray(np.where(days > 0, ndtri(probability), -np.inf))
 
 
 def season_maxima(line: Line, scores: Floats, mean_c: Floats, deviation_c: Floats) -> Floats:
