@@ -1,7 +1,7 @@
 """The chain from a snapshot to a forecast. Each stage is cached under a hash of what it reads."""
 
 import logging
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 from forecasting.methods import DEFAULT_METHOD, get_method
 from forecasting.methods.base import NetworkContext, SeasonAnalysis, SiteAnalysis, SiteContext
@@ -50,11 +50,18 @@ def analyse_site(inputs: SiteInputs, store: Store, method: str, seed: int) -> Si
 
 
 def project_network(
-    snapshot: Snapshot, analyses: Mapping[str, SiteAnalysis], store: Store, method: str, seed: int
+    snapshot: Snapshot,
+    analyses: Mapping[str, SiteAnalysis],
+    store: Store,
+    method: str,
+    seed: int,
+    wanted: Collection[tuple[str, Season]] | None = None,
 ) -> ForecastResult:
     records = {name: analysis.record for name, analysis in analyses.items()}
     diversity = measure_diversity(snapshot, records, store)
-    return get_method(method).project(NetworkContext(snapshot, analyses, diversity, store, seed))
+    return get_method(method).project(
+        NetworkContext(snapshot, analyses, diversity, store, seed, wanted=wanted)
+    )
 
 
 def run_forecast(

@@ -1,9 +1,7 @@
 """Two runs side by side."""
 
 from collections import defaultdict
-from collections.abc import Hashable
 from dataclasses import dataclass
-from functools import lru_cache
 from statistics import fmean
 
 from forecasting.comparison import Movement, common_years, compare, mw_before
@@ -12,6 +10,7 @@ from forecasting.results import ForecastResult, SiteForecast, StepOutcome
 from forecasting.snapshot import OWN_RATE
 from forecasting.values import Season
 from tasks.models import Run
+from tasks.remembering import per_run
 from tasks.review.staleness import differences
 
 DEFAULT_YEARS_AHEAD = 10
@@ -42,15 +41,9 @@ class Comparison:
         return None if before is None or after is None else after - before
 
 
+@per_run(maxsize=16)
 def compare_runs(before: Run, after: Run, season: Season, year: int | None = None) -> Comparison:
     """POE50 MW in one year: by default the tenth that both runs forecast."""
-    return _compared(before, after, (before.identity, after.identity), season, year)
-
-
-@lru_cache(maxsize=16)
-def _compared(
-    before: Run, after: Run, identities: Hashable, season: Season, year: int | None
-) -> Comparison:
     old, new = before.result(), after.result()
     years = common_years(*(next(f for f in r.sites if f.season is season) for r in (old, new)))
     if not years:

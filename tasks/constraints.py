@@ -1,12 +1,11 @@
 """A run's sites that pass their firm capacity."""
 
-from collections.abc import Hashable
 from dataclasses import dataclass
-from functools import lru_cache
 
 from forecasting.constraints import Risk, risks
 from forecasting.results import SiteForecast
 from tasks.models import Run
+from tasks.remembering import per_run
 
 CONSTRAINT_LEVELS = (50, 10)
 
@@ -30,13 +29,9 @@ class Constraint:
         return {year: 100 * mva / firm_mva if firm_mva else None for year, mva, firm_mva in rows}
 
 
+@per_run(maxsize=4)
 def constraints_of(run: Run, poe: int) -> list[Constraint]:
     """At one of `CONSTRAINT_LEVELS`: the soonest first, and then the most at risk."""
-    return list(_constraints(run, run.identity, poe))
-
-
-@lru_cache(maxsize=4)
-def _constraints(run: Run, identity: Hashable, poe: int) -> list[Constraint]:
     column = {50: "first_year_over_firm", 10: "first_year_over_firm_poe10"}[poe]
     found = []
     for row in run.sites.exclude(**{column: None}).order_by("pk"):

@@ -2,18 +2,22 @@
 
 from dataclasses import dataclass, field
 from functools import lru_cache
+from itertools import product
 
 from forecasting.errors import ZonecastError
 from forecasting.methods import DEFAULT_METHOD
 from forecasting.methods.base import SiteAnalysis
-from forecasting.pipeline import DEFAULT_SEED, analyse_site, analysis_key, project_network
+from forecasting.pipeline import DEFAULT_SEED, analyse_site, project_network
 from forecasting.results import ForecastResult
 from forecasting.sites.inputs import site_inputs
 from forecasting.snapshot import Snapshot
 from forecasting.store import put_value
 from forecasting.topology import check_network
+from forecasting.values import Season
+from network.revision import Revision, edit_revision
 from network.snapshots import latest_complete_year, take_snapshot
-from network.store import DatabaseStore
+from network.store import DatabaseStore, saving_together
+from tasks.analyses import stored_analyses
 from tasks.models import Run
 from tasks.runs import snapshot_key
 
@@ -36,11 +40,15 @@ class Preview:
 
     def analysis(self, name: str) -> SiteAnalysis:
         inputs = site_inputs(self.snapshot, name)
-        return analyse_site(inputs, DatabaseStore(), self.method, self.seed)
+        with saving_together() as store:
+            return analyse_site(inputs, store, self.method, self.seed)
 
-    def result(self) -> ForecastResult:
-        """Raises `ZonecastError` where too many sites would have to be analysed first."""
-        return _projected(self)
+    def result(self, *names: str) -> ForecastResult:
+        """With `names`, it may hold those sites alone, which is quicker.
+
+        Raises `ZonecastError` where too many sites would have to be analysed first.
+        """
+        return _projected(self, names)
 
     def as_run(self) -> Run:
         """Never saved. It lets what draws a run's snapshot and overview draw the preview's."""
@@ -57,6 +65,12 @@ class Preview:
 
 
 def _preview(forecast_year: int, method: str, seed: int) -> Preview:
+    return _preview_at(forecast_year, method, seed, edit_revision())
+
+
+@lru_cache(maxsize=2)
+def _preview_at(forecast_year: int, method: str, seed: int, revision: Revision) -> Preview:
+    """The inputs are read again only after an edit."""
     snapshot = take_snapshot(forecast_year, method)
     return Preview(snapshot_key(snapshot), method, seed, snapshot)
 
@@ -76,18 +90,17 @@ def preview_next(method: str = "") -> Preview:
 
 
 @lru_cache(maxsize=3)
-def _projected(preview: Preview) -> ForecastResult:
-    snapshot, store = preview.snapshot, DatabaseStore()
+def _projected(preview: Preview, names: tuple[str, ...]) -> ForecastResult:
+    snapshot, method, seed = preview.snapshot, preview.method, preview.seed
     check_network(snapshot)
-    waiting = sum(
-        analysis_key(site_inputs(snapshot, name), preview.method, preview.seed) not in store
-        for name, site in snapshot.site.items()
-        if site.meters
-    )
+    stored = stored_analyses(snapshot, method, seed)
+    waiting = sum(bool(site.meters) for site in snapshot.sites if site.name not in stored)
     if waiting > MAX_FRESH_ANALYSES:
         raise ZonecastError(
             f"The readings of {waiting} sites have yet to be analysed by the {preview.method} "
             "method. Start a run, and the effect on the forecast will show here."
         )
-    analyses = {name: preview.analysis(name) for name in snapshot.site}
-    return project_network(snapshot, analyses, store, preview.method, preview.seed)
+    analyses = {name: stored.get(name) or preview.analysis(name) for name in snapshot.site}
+    wanted = set(product(names, Season)) if names else None
+    with saving_together() as store:
+        return project_network(snapshot, analyses, store, method, seed, wanted)

@@ -41,5 +41,4 @@ def reconciliation_of(run: Run, season: Season, top_down: str = "") -> Reconcili
         sensitivity=snapshot.sensitivity.model_copy(update={"top_down": values})
     )
     chosen = registered.get(top_down) or choose_top_down(today)[0]
-    forecasts = [site.forecast() for site in run.sites.filter(season=season)]
-    return compare_run(snapshot, forecasts, season, chosen)
+    return compare_run(snapshot, run.forecasts(season), season, chosen)

@@ -6,6 +6,7 @@ from forecasting.errors import ZonecastError
 from forecasting.report_card import Grade, Mark, ReportCard, grade_forecast
 from forecasting.values import Flag, Season, warning
 from tasks.models import Run
+from tasks.remembering import per_run
 
 
 @dataclass(frozen=True)
@@ -36,13 +37,13 @@ def report_card(run: Run, graded_id: int | None = None) -> GradedRun:
         raise ZonecastError(f"Run {graded_id} is not a finished {run.forecast_year - 1} forecast.")
     # Two ambers say something of a model only if both forecasts were the ones relied on.
     before = approved_in(run.forecast_year - 2) if graded and graded.is_final else None
-    card = grade_forecast(
-        run.snapshot(),
-        run.result(),
-        graded.result() if graded else None,
-        before.result() if before else None,
-    )
-    return GradedRun(run, graded, card)
+    return GradedRun(run, graded, _card(run, graded, before))
+
+
+@per_run(maxsize=4)
+def _card(run: Run, graded: Run | None, before: Run | None) -> ReportCard:
+    earlier = (other.result() if other else None for other in (graded, before))
+    return grade_forecast(run.snapshot(), run.result(), *earlier)
 
 
 def queue_flags(run: Run) -> dict[tuple[str, Season], Flag]:

@@ -102,15 +102,16 @@ def effect_of(preview: Preview, step: StepChange) -> StepEffect:
     """The forecast with this step against the forecast without it, by the preview's method."""
     snapshot = preview.snapshot
     others = tuple(other for other in snapshot.step_changes if other.id != step.id)
-    without = preview.replace(step_changes=others).result()
-    including = with_step(preview, step).result()
+    reached = _reached(snapshot, step)
+    without = preview.replace(step_changes=others).result(*reached)
+    including = with_step(preview, step).result(*reached)
     sites = []
     for season in Season:
         years = snapshot.future_years(season)
         year = min(max(first_year(snapshot, step, season), years[0]), years[-1])
         sites += [
             SiteEffect(role, year, without.of(name, season), including.of(name, season))
-            for name, role in _reached(snapshot, step).items()
+            for name, role in reached.items()
         ]
     return StepEffect(
         standings={s: _as_projected(snapshot, including, step, s) for s in Season},

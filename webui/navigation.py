@@ -1,7 +1,7 @@
 """The frame around every page. A module of `webui.pages` joins the menu by defining `LINKS`."""
 
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from typing import Any
 
 from django.http import HttpRequest
@@ -23,7 +23,7 @@ class Link:
     roles: tuple[Role, ...] = ()
     """Who sees it; everyone if empty."""
 
-    @property
+    @cached_property
     def url(self) -> str:
         return reverse(self.route)
 

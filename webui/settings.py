@@ -80,7 +80,11 @@ TEMPLATES = [
         "BACKEND": "django.template.backends.django.DjangoTemplates",
         "APP_DIRS": True,
         "OPTIONS": {
-            "builtins": ["webui.templatetags.zonecast", "django.templatetags.static"],
+            "builtins": [
+                "webui.templatetags.zonecast",
+                "django.templatetags.static",
+                "django.templatetags.cache",
+            ],
             "context_processors": [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",

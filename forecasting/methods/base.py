@@ -1,8 +1,8 @@
 """What a method is: a slow stage for each site, then a fast one for the network."""
 
 import hashlib
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -61,11 +61,16 @@ class NetworkContext:
     diversity: Diversity
     store: Store
     seed: int
+    wanted: Collection[tuple[str, Season]] | None = field(default=None, kw_only=True)
+    """For a preview of these sites and seasons, a method may leave out the rest, and the totals."""
 
     @cached_property
     def factors(self) -> dict[Season, dict[str, SiteFactors]]:
         records = {name: analysis.record for name, analysis in self.analyses.items()}
         return {s: resolve_factors(self.snapshot, records, self.diversity, s) for s in Season}
+
+    def wanted_in(self, season: Season) -> list[str]:
+        return [n for n in self.snapshot.site if self.wanted is None or (n, season) in self.wanted]
 
     def days(self, name: str) -> pd.DataFrame | None:
         key = self.analyses[name].record.detail_key

@@ -20,18 +20,18 @@ def forecast_from_outlooks(
 ) -> ForecastResult:
     """The network stage for a method that differs only in its starting points and rates."""
     snapshot, forecasts = network.snapshot, []
-    for season in Season:
+    for season in filter(network.wanted_in, Season):
         past = find_past_steps(network, season)
         outlooks = find_outlooks(network, season, past)
         verdicts = count_future_steps(snapshot, season)
         paths = project_years(snapshot, season, outlooks, network.factors[season], verdicts)
         forecasts += [
             site_forecast(network, season, name, past, outlooks.get(name), paths.get(name))
-            for name in snapshot.site
+            for name in network.wanted_in(season)
         ]
     return ForecastResult(
         method=method,
         forecast_year=snapshot.forecast_year,
         sites=tuple(forecasts),
-        totals=sum_totals(network, forecasts),
+        totals=sum_totals(network, forecasts) if network.wanted is None else (),
     )

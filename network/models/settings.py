@@ -1,5 +1,7 @@
 """Settings that differ from their defaults."""
 
+from functools import lru_cache
+
 from django.db import models
 
 from forecasting.settings import Settings, settings_from_text
@@ -21,4 +23,9 @@ class Setting(Record):
 
 def current_settings() -> Settings:
     """Raises `SettingError` if the stored settings do not make a valid whole."""
-    return settings_from_text(dict(Setting.objects.values_list("name", "value")))
+    return _settings_from(tuple(Setting.objects.values_list("name", "value")))
+
+
+@lru_cache(maxsize=1)
+def _settings_from(texts: tuple[tuple[str, str], ...]) -> Settings:
+    return settings_from_text(dict(texts))

@@ -8,14 +8,22 @@ from django.db import models
 from forecasting.results import ForecastResult, SiteForecast
 from forecasting.snapshot import Snapshot
 from forecasting.store import get_value
+from forecasting.values import Season
 from network.models.base import NAME_LENGTH
 from network.store import DatabaseStore
 from tasks.models.jobs import Job
+from tasks.remembering import per_run
 
 
 @lru_cache(maxsize=4)
 def _stored_snapshot(key: str) -> Snapshot:
     return get_value(DatabaseStore(), key, Snapshot)
+
+
+@per_run(maxsize=3)
+def _result(run: "Run") -> ForecastResult:
+    sites = tuple(site.forecast() for site in run.sites.order_by("pk"))
+    return run.overview().model_copy(update={"sites": sites})
 
 
 class RunQuerySet(models.QuerySet["Run"]):
@@ -87,8 +95,10 @@ class Run(models.Model):
         return ForecastResult.model_validate_json(self.overview_json)
 
     def result(self) -> ForecastResult:
-        sites = tuple(site.forecast() for site in self.sites.order_by("pk"))
-        return self.overview().model_copy(update={"sites": sites})
+        return _result(self)
+
+    def forecasts(self, season: Season) -> list[SiteForecast]:
+        return [forecast for forecast in self.result().sites if forecast.season is season]
 
     def forecast_of(self, substation: str, season: str) -> SiteForecast | None:
         row = self.sites.filter(substation=substation, season=season).first()

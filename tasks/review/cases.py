@@ -1,9 +1,8 @@
 """The panel's queue: what there is to decide in a run, and how far each case has got."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from enum import StrEnum
-from functools import lru_cache
 
 from forecasting import snapshot
 from forecasting.doubts import find_doubts
@@ -18,6 +17,7 @@ from network.rows import rows_of
 from tasks import report_card
 from tasks.models import Run
 from tasks.models.review import ReviewEvent
+from tasks.remembering import per_run
 from tasks.review.minutes import Kind, minutes_of
 
 Key = tuple[str, Season]
@@ -135,7 +135,7 @@ def last_approved_before(run: Run) -> Run | None:
 
 def queue(run: Run) -> list[Case]:
     """Doubtful cases first, in an order that deciding does not change."""
-    cases = _cases(run, run.identity, last_approved_before(run))
+    cases = _cases(run, last_approved_before(run))
     rows = [] if run.is_final else _decision_rows(run)
     decisions = {(d.substation, d.season): d for d in map(Decision.model_validate, rows)}
     turns = minutes_of(run).filter(kind__in=(Kind.DECIDED, Kind.SENT_BACK, Kind.ANSWERED))
@@ -185,8 +185,8 @@ def _state(
     return State.REOPENED if rate_moved or start_moved else State.DECIDED
 
 
-@lru_cache(maxsize=8)
-def _cases(run: Run, identity: Hashable, approved: Run | None) -> tuple[Case, ...]:
+@per_run(maxsize=8)
+def _cases(run: Run, approved: Run | None) -> tuple[Case, ...]:
     inputs, graded = run.snapshot(), report_card.queue_flags(run)
     before = {(f.substation, f.season): f for f in approved.result().sites} if approved else {}
     lumps: dict[tuple[bool, str, Season], list[SiteForecast]] = {}

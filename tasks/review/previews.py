@@ -1,16 +1,14 @@
 """The forecast that a choice would give, from the method itself."""
 
-from collections.abc import Hashable
-from functools import lru_cache
-
 from forecasting.methods.base import SiteAnalysis
-from forecasting.pipeline import analysis_key, project_network
+from forecasting.pipeline import project_network
 from forecasting.results import SiteForecast
-from forecasting.sites.inputs import site_inputs
 from forecasting.snapshot import GrowthDecision
-from forecasting.store import code_version, get_value
+from forecasting.store import code_version
 from network.store import DatabaseStore
+from tasks.analyses import stored_analyses
 from tasks.models import Run
+from tasks.remembering import per_run
 from tasks.review.cases import Case
 
 
@@ -25,27 +23,21 @@ def forecast_with(
     decision = GrowthDecision(
         substation=substation, season=case.season, choice=choice, growth_percent=growth_percent
     )
-    return _projected(run, run.identity, decision)
+    return _projected(run, decision)
 
 
-@lru_cache(maxsize=256)
-def _projected(run: Run, identity: Hashable, decision: GrowthDecision) -> SiteForecast | None:
-    snapshot = run.snapshot()
-    try:
-        analyses = _analyses(run, identity)
-    except KeyError:
+@per_run(maxsize=256)
+def _projected(run: Run, decision: GrowthDecision) -> SiteForecast | None:
+    snapshot, analyses = run.snapshot(), _analyses(run)
+    if len(analyses) < len(snapshot.sites):  # analysing a network again is a job, not a page's work
         return None
     trial = snapshot.replace(decisions=(*snapshot.decisions, decision))  # the last one holds
-    result = project_network(trial, analyses, DatabaseStore(), run.method, run.seed)
-    return result.of(decision.substation, decision.season)
+    wanted = (decision.substation, decision.season)
+    return project_network(trial, analyses, DatabaseStore(), run.method, run.seed, {wanted}).of(
+        *wanted
+    )
 
 
-@lru_cache(maxsize=1)
-def _analyses(run: Run, identity: Hashable) -> dict[str, SiteAnalysis]:
-    """Only from the store: analysing a network again is a job, not a page's work."""
-    snapshot, store = run.snapshot(), DatabaseStore()
-    keys = {
-        name: analysis_key(site_inputs(snapshot, name), run.method, run.seed)
-        for name in snapshot.site
-    }
-    return {name: get_value(store, key, SiteAnalysis) for name, key in keys.items()}
+@per_run(maxsize=1)
+def _analyses(run: Run) -> dict[str, SiteAnalysis]:
+    return stored_analyses(run.snapshot(), run.method, run.seed)

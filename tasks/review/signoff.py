@@ -8,6 +8,7 @@ from django.template.defaultfilters import pluralize
 from django.utils import timezone
 
 from forecasting.errors import ZonecastError
+from network.revision import input_revision
 from tasks.jobs import advance
 from tasks.models import Job, Run
 from tasks.models.review import Signature
@@ -21,7 +22,7 @@ from tasks.review.minutes import (
     review_lock,
     void_signatures,
 )
-from tasks.review.staleness import changed_inputs, in_words, input_revision, read_changed_inputs
+from tasks.review.staleness import changed_inputs, in_words, read_changed_inputs
 from tasks.runs import create_run, finished_run
 
 

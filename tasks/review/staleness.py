@@ -2,21 +2,16 @@
 
 from collections.abc import Sequence
 from datetime import date
-from functools import cache, lru_cache
+from functools import lru_cache
 from typing import Any
-
-from django.apps import apps
-from django.db import connection
 
 from forecasting.errors import ZonecastError
 from forecasting.snapshot import Snapshot
 from forecasting.store import BlockRef, content_key, load_grid
-from network.models import GrowthDecision
+from network.revision import Revision, input_revision
 from network.snapshots import take_snapshot
 from network.store import DatabaseStore
 from tasks.models import Run
-
-Revision = tuple[tuple[Any, ...], ...]
 
 SITE = "site "
 NAMED_SITES = 3
@@ -25,27 +20,6 @@ LABELS = {
     "sensitivity": "sensitivity inputs",
     "regression": "regression inputs",
 }
-
-
-@cache
-def _revision_query() -> str:
-    tables = [
-        connection.ops.quote_name(model.history.model._meta.db_table)
-        for model in apps.get_app_config("network").get_models()
-        if hasattr(model, "history") and model is not GrowthDecision
-    ]
-    # The count too: a long transaction can commit after a later one has.
-    return " UNION ALL ".join(
-        f"SELECT {number}, COUNT(*), MAX(history_date) FROM {table}"
-        for number, table in enumerate(tables)
-    )
-
-
-def input_revision() -> Revision:
-    """A value that changes with every recorded edit, for the price of one query."""
-    with connection.cursor() as cursor:
-        cursor.execute(_revision_query())
-        return tuple(sorted(cursor.fetchall()))
 
 
 def changed_inputs(run: Run) -> tuple[str, ...]:
@@ -72,7 +46,8 @@ def read_changed_inputs(run: Run) -> tuple[str, ...]:
 
 def differences(old: Snapshot, new: Snapshot) -> tuple[str, ...]:
     """The sites, and the other parts, in which two snapshots differ."""
-    before, after = _parts(old), _parts(new)
+    same = {name for name, site in old.site.items() if site == new.site.get(name)}
+    before, after = _parts(old, same), _parts(new, same)
     return tuple(
         name
         for name in after | before
@@ -88,9 +63,10 @@ def in_words(changes: Sequence[str]) -> str:
     return ", ".join(changes)
 
 
-def _parts(snapshot: Snapshot) -> dict[str, Any]:
-    fields = snapshot.model_dump(mode="json", exclude={"decisions", "format"})
-    sites, settings = fields.pop("sites"), fields.pop("settings")
+def _parts(snapshot: Snapshot, skipped_sites: set[str]) -> dict[str, Any]:
+    fields = snapshot.model_dump(mode="json", exclude={"decisions", "format", "sites"})
+    settings = fields.pop("settings")
+    sites = [s.model_dump(mode="json") for s in snapshot.sites if s.name not in skipped_sites]
     return {
         **{LABELS.get(name, name.replace("_", " ")): value for name, value in fields.items()},
         **{f"{group.replace('_', ' ')} settings": values for group, values in settings.items()},

@@ -23,7 +23,7 @@ def terminals(request: HttpRequest) -> HttpResponse:
     context: dict[str, Any] = {"run": run, "season": season}
     if run:
         snapshot = run.snapshot()
-        forecasts = [site.forecast() for site in run.sites.filter(season=season)]
+        forecasts = run.forecasts(season)
         context |= {
             "years": snapshot.future_years(season)[:FORECAST_YEARS],
             "lines": [(line, _rows(line)) for line in station_lines(snapshot, forecasts, season)],

@@ -1,12 +1,15 @@
 """Tags and filters that every template has."""
 
+from html import escape
 from typing import Any
 from urllib.parse import urlencode
 
 from django import template
 from django.forms import BoundField, CheckboxInput, Select
+from django.forms.utils import flatatt
 from django.urls import reverse
-from django.utils.html import format_html
+from django.utils.html import conditional_escape, format_html
+from django.utils.safestring import SafeString
 
 from forecasting.methods import get_method
 from tasks.models import Run
@@ -63,6 +66,21 @@ def control(field: BoundField) -> str:
             else "form-control form-control-sm"
         )
     return field.as_widget(attrs={"class": classes + " is-invalid" * bool(field.errors)})
+
+
+@register.filter
+def as_options(groups: list[tuple[str | None, list[dict[str, Any]], int]]) -> SafeString:
+    """The inside of a `select`, from its widget's `optgroups`."""
+    parts = []
+    for label, options, _ in groups:
+        own = "".join(
+            f'<option value="{escape(str(option["value"]))}"'
+            f"{flatatt(option['attrs']) if option['attrs'] else ''}>"
+            f"{conditional_escape(option['label'])}</option>"
+            for option in options
+        )
+        parts.append(f'<optgroup label="{escape(str(label))}">{own}</optgroup>' if label else own)
+    return SafeString("".join(parts))
 
 
 @register.simple_tag

@@ -13,8 +13,9 @@ TOP_DOWN = "top_down"
 
 def project(network: NetworkContext) -> ForecastResult:
     network = with_listed_days(network)
-    forecasts = [forecast for season in Season for forecast in forecast_sites(network, season)]
-    totals = sum_totals(network, forecasts)
+    seasons = filter(network.wanted_in, Season)
+    forecasts = [forecast for season in seasons for forecast in forecast_sites(network, season)]
+    totals = sum_totals(network, forecasts) if network.wanted is None else ()
     system = {(total.season, total.customers): total for total in totals if total.area is None}
     top_downs = [
         top_down(network, system[season, False], system.get((season, True)))

@@ -60,7 +60,7 @@ def forecast_sites(network: NetworkContext, season: Season) -> list[SiteForecast
     network = replace(network, analyses=analyses)
     return [
         site_forecast(network, season, name, past, outlooks.get(name), paths.get(name))
-        for name in snapshot.site
+        for name in network.wanted_in(season)
     ]
 
 

@@ -8,6 +8,7 @@ from django.shortcuts import render
 from django.urls import path
 
 from forecasting.errors import did_you_mean
+from network.counting import count_records
 from network.editing import records_of
 from network.registers import REGISTERS, Register
 from webui.access import Role, roles_of
@@ -33,8 +34,7 @@ def filtered(request: HttpRequest, register: Register, offered: list[str]) -> An
 
 def index(request: HttpRequest) -> HttpResponse:
     topics: dict[str, list[tuple[Register, int]]] = {}
-    for register in REGISTERS.values():
-        count = register.model._default_manager.count()
+    for register, count in count_records(list(REGISTERS.values())):
         topics.setdefault(register.topic, []).append((register, count))
     return render(request, "registers/index.html", {"topics": topics})
 

@@ -16,8 +16,8 @@ from forecasting.errors import ZonecastError
 from forecasting.methods import DEFAULT_METHOD
 from forecasting.values import Season
 from network.registers.common import STEP_CHANGES
+from network.revision import Revision, input_revision
 from network.snapshots import latest_complete_year, take_snapshot
-from tasks.review.staleness import Revision, input_revision
 from tasks.step_effects import Standing, standings
 from webui.access import Role, roles_of
 from webui.pages.registers.lists import PAGE_ROWS, filtered

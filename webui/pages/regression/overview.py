@@ -1,5 +1,6 @@
 """Top-down against bottom-up, the load-factor check, and every site's model."""
 
+from functools import partial
 from typing import Any
 
 from django.http import HttpRequest, HttpResponse
@@ -32,8 +33,7 @@ def overview(request: HttpRequest) -> HttpResponse:
     run, season = regression_run(request), selected_season(request)
     context: dict[str, Any] = {"run": run, "season": season}
     if run:
-        results = sorted(run.sites.filter(season=season), key=lambda r: r.substation.casefold())
-        context["sites"] = [_site_row(result, season) for result in results]
+        context["sites"] = partial(_site_rows, run, season)  # called if their table is not cached
     if run and (system := top_down_of(run, season)):
         context |= {
             "system": system,
@@ -51,6 +51,11 @@ def overview(request: HttpRequest) -> HttpResponse:
             "load_factor_chart": load_factor_chart(system),
         }
     return render(request, "regression/overview.html", context)
+
+
+def _site_rows(run: Run, season: Season) -> list[dict[str, Any]]:
+    results = sorted(run.sites.filter(season=season), key=lambda r: r.substation.casefold())
+    return [_site_row(result, season) for result in results]
 
 
 def _site_row(result: SiteResult, season: Season) -> dict[str, Any]:

@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from typing import Any
 
 from django import forms
-from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.vary import vary_on_headers
@@ -12,6 +11,7 @@ from django.views.decorators.vary import vary_on_headers
 from forecasting.errors import ZonecastError
 from forecasting.results import HistoryYear, SiteForecast
 from forecasting.values import Severity
+from network.counting import count_records
 from network.editing import links_of, records_of, values_of
 from network.models import Substation
 from network.registers import REGISTERS, Register, common
@@ -83,7 +83,7 @@ def forecast_preview(request: HttpRequest, name: str) -> HttpResponse:
     context: dict[str, Any] = {"view": view}
     if view.preview and view.forecast:
         try:
-            now = view.preview.result().of(view.name, view.season)
+            now = view.preview.result(view.name).of(view.name, view.season)
             context |= {"now": now, "moved": _moved_seasons(view.forecast, now)}
         except ZonecastError as failure:
             context["unavailable"] = str(failure)
@@ -99,11 +99,10 @@ def override_form(view: SiteView, data: Mapping[str, Any] | None = None) -> Reco
 
 def _record_counts(site: Substation) -> list[tuple[Register, int]]:
     """The registers that every method reads, and the others in which it has a record."""
-    counts = []
-    for register in REGISTERS.values():
-        if register is not SUBSTATIONS and (links := links_of(register.model, Substation)):
-            about = Q(*((link, site) for link in links), _connector=Q.OR)
-            counts.append((register, register.model._default_manager.filter(about).count()))
+    counts = count_records(
+        [r for r in REGISTERS.values() if r is not SUBSTATIONS and links_of(r.model, Substation)],
+        site,
+    )
     return [
         (register, count) for register, count in counts if count or register in common.REGISTERS
     ]

@@ -1,0 +1,33 @@
+"""Values that change with every recorded edit, for the price of one query."""
+
+from functools import cache
+from typing import Any
+
+from django.apps import apps
+from django.db import connection
+
+from network.models import GrowthDecision
+
+Revision = tuple[tuple[Any, ...], ...]
+
+
+@cache
+def _query() -> str:
+    # The count too: a long transaction can commit after a later one has.
+    return " UNION ALL ".join(
+        f"SELECT '{model.__name__}', COUNT(*), MAX(history_date) "
+        f"FROM {connection.ops.quote_name(model.history.model._meta.db_table)}"
+        for model in apps.get_app_config("network").get_models()
+        if hasattr(model, "history")
+    )
+
+
+def edit_revision() -> Revision:
+    with connection.cursor() as cursor:
+        cursor.execute(_query())
+        return tuple(sorted(cursor.fetchall()))
+
+
+def input_revision() -> Revision:
+    """It stays the same when the panel decides."""
+    return tuple(row for row in edit_revision() if row[0] != GrowthDecision.__name__)
