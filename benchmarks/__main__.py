@@ -26,10 +26,13 @@ def _options(arguments: list[str]) -> Namespace:
     parser.add_argument("--network", choices=("made-up", "real"), help="default: both")
     parser.add_argument("--sites", type=int, default=220, help="of the made-up network")
     parser.add_argument("--real-files", type=Path, default=networks.REAL_FILES, metavar="FOLDER")
-    parser.add_argument("--browsing-seconds", type=float, default=30, metavar="N")
+    parser.add_argument("--browsing-seconds", type=float, default=20, metavar="N")
+    parser.add_argument("--rounds", type=int, default=3, metavar="N", help="each on a new database")
     options = parser.parse_args(arguments)
     if options.sites < networks.FEWEST_SITES:
         parser.error(f"--sites must be at least {networks.FEWEST_SITES}")
+    if options.rounds < 1:
+        parser.error("--rounds must be at least 1")
     if not shutil.which("redis-server"):
         parser.error("Redis's server is not installed: put redis-server on PATH")
     return options
@@ -54,9 +57,13 @@ def _measure_networks(options: Namespace, parts: set[str], scratch: Path) -> lis
         Redis(["redis-server", "--port", str(port), "--save", ""], port) as queue,
     ):
 
-        def measured(network: networks.Network, parts: Collection[str]) -> Figures:
-            installation = Installation(scratch, database, queue)
-            return measure(network, installation, parts, options.browsing_seconds)
+        def measured(network: networks.Network, parts: Collection[str]) -> list[Figures]:
+            rounds = []
+            for _ in range(options.rounds):
+                installation = Installation(scratch, database, queue)
+                rounds.append(measure(network, installation, parts, options.browsing_seconds))
+                database.drop_database(installation.name)
+            return rounds
 
         columns, growth = [], []
         if options.network != "real":
@@ -71,7 +78,7 @@ def _measure_networks(options: Namespace, parts: set[str], scratch: Path) -> lis
             columns.append(measured(real, parts - {"scale"}))
         elif options.network != "made-up":
             print(f"The real zones are not at {options.real_files}: skipped.", file=sys.stderr)
-    notes = [line for figures in columns for line in table.slow_pages(figures)]
+    notes = [line for rounds in columns for line in table.slow_pages(rounds)]
     return [table.targets(columns), *growth, *notes] if columns else []
 
 

@@ -27,7 +27,7 @@ class Installation:
     """A new database on those servers. `peak_mb` is the most that each kind of process has held."""
 
     def __init__(self, folder: Path, database: Postgres, queue: Redis) -> None:
-        name = f"benchmark_{secrets.token_hex(4)}"
+        self.name = name = f"benchmark_{secrets.token_hex(4)}"
         database.create_database(name)
         self.folder, self.port, self.password = folder, free_port(), secrets.token_urlsafe()
         self.url = f"postgres://zonecast:{database.password}@127.0.0.1:{database.port}/{name}"

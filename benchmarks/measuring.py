@@ -30,6 +30,8 @@ class Figures:
 
     title: str
     seconds: dict[str, float] = field(default_factory=dict)
+    baselines: dict[str, float] = field(default_factory=dict)
+    """B, timed just before each of those that has a target in B, since a machine's pace drifts."""
     peak_mb: dict[str, float] = field(default_factory=dict)
     first_run_peak_mb: float = 0
     """The most that any process held up to the end of the first run."""
@@ -46,11 +48,12 @@ def measure(
         figures.seconds[name] = seconds
         print(f"{network.title}: {name} {seconds:.2f} s", file=sys.stderr)
 
-    record("baseline", network.baseline_seconds())
+    figures.baselines["import"] = network.baseline_seconds()
     record("import", installation.command("import", network.folder)[0])
     if set(parts) == {"import"}:
         return figures
     [(year,)] = installation.query(_LAST_YEAR)
+    figures.baselines["simulation"] = network.baseline_seconds()
     with installation.serving(workers=2):
         record("simulation", installation.timed_run(year, "simulation"))
         if "edits" in parts:
@@ -65,6 +68,10 @@ def measure(
                 )
     figures.first_run_peak_mb = max(installation.peak_mb.values())
 
+    if "workers" in parts:
+        installation.command("prune")  # so that this is a first run too
+        with installation.serving(workers=1):
+            record("workers", installation.timed_run(year, "simulation"))
     if {"pages", "scale"} & set(parts):
         views = pages.find_views(installation)
         figures.queries = {name: view.queries for name, view in views.items()}
@@ -74,12 +81,12 @@ def measure(
             figures.loads["reading"] = pages.browse(
                 installation, views, browsing_seconds, READING_SECONDS
             )
-            figures.loads["flat out"] = pages.browse(installation, views, browsing_seconds / 3, 0)
-    for name, method, workers in (("workers", "simulation", 1), ("calibrated", "calibrated", 2)):
-        if name in parts:
-            installation.command("prune")  # so that this is a first run too
-            with installation.serving(workers):
-                record(name, installation.timed_run(year, method))
+            figures.loads["flat out"] = pages.browse(installation, views, browsing_seconds / 2, 0)
+    if "calibrated" in parts:
+        installation.command("prune")
+        figures.baselines["calibrated"] = network.baseline_seconds()
+        with installation.serving(workers=2):
+            record("calibrated", installation.timed_run(year, "calibrated"))
     return figures
 
 

@@ -63,6 +63,9 @@ class Postgres:
     def create_database(self, name: str) -> None:
         self._run("createdb", "-h127.0.0.1", f"-p{self.port}", "-Uzonecast", name)
 
+    def drop_database(self, name: str) -> None:
+        self._run("dropdb", "-h127.0.0.1", f"-p{self.port}", "-Uzonecast", "--force", name)
+
     def start(self) -> None:
         options = f"-h 127.0.0.1 -p {self.port} -k {self.folder}"
         self._run("pg_ctl", "start", "--wait", "--log=log", "-o", options)

@@ -2,49 +2,78 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
+from statistics import median
+from typing import NamedTuple
 
 from benchmarks.measuring import READING_SECONDS, Figures
+from benchmarks.pages import Load
 
-Cell = Callable[[Figures], str]
+Rounds = Sequence[Figures]
+Cell = Callable[[Rounds], str]
 PAGE_MS, PROCESS_MB = 300, 1000
+
+
+class _Spread(NamedTuple):
+    least: float
+    middle: float
+    most: float
+
+    def text(self, shown: str) -> str:
+        """The median, and then the range; `shown` is a format for one of them."""
+        least, middle, most = map(shown.format, self)
+        return middle if least == most else f"{middle} ({least} to {most})"
+
+
+def _spread(rounds: Rounds, figure: Callable[[Figures], float]) -> _Spread:
+    values = [figure(figures) for figures in rounds]
+    return _Spread(min(values), median(values), max(values))
+
+
+def _seconds(name: str, rounds: Rounds) -> float:
+    return _spread(rounds, lambda figures: figures.seconds[name]).middle
 
 
 def _judged(text: str, met: bool) -> str:
     return text if met else f"{text} **missed**"
 
 
-def _in_baselines(name: str, most: float, figures: Figures) -> str:
-    seconds = figures.seconds[name]
-    multiple = seconds / figures.seconds["baseline"]
-    return _judged(f"{seconds:.1f} s, {multiple:.1f} B", multiple <= most)
+def _baseline(rounds: Rounds) -> str:
+    return _spread(rounds, lambda figures: figures.baselines["import"]).text("{:.1f} s")
 
 
-def _of_first_run(name: str, figures: Figures) -> str:
-    seconds = figures.seconds[name]
-    times = figures.seconds["simulation"] / seconds
-    return _judged(f"{seconds:.2f} s, 1/{times:.1f}", times >= 20)
+def _in_baselines(name: str, most: float, rounds: Rounds) -> str:
+    times = _spread(rounds, lambda figures: figures.seconds[name] / figures.baselines[name])
+    return _judged(
+        f"{_seconds(name, rounds):.1f} s, {times.text('{:.1f} B')}", times.middle <= most
+    )
 
 
-def _two_workers(figures: Figures) -> str:
-    alone = figures.seconds["workers"]
-    times = alone / figures.seconds["simulation"]
-    return _judged(f"{times:.2f} times (one takes {alone:.1f} s)", times >= 1.7)
+def _of_first_run(name: str, rounds: Rounds) -> str:
+    times = _spread(rounds, lambda figures: figures.seconds["simulation"] / figures.seconds[name])
+    return _judged(f"{_seconds(name, rounds):.2f} s, {times.text('1/{:.1f}')}", times.middle >= 20)
 
 
-def _pages(name: str, figures: Figures) -> str:
-    load = figures.loads[name]
-    text = f"{load.p95_ms:.0f} ms, {load.errors} errors in {len(load.requests)}"
-    return _judged(text, load.p95_ms <= PAGE_MS and not load.errors)
+def _two_workers(rounds: Rounds) -> str:
+    times = _spread(rounds, lambda f: f.seconds["workers"] / f.seconds["simulation"])
+    return _judged(f"{times.text('{:.2f}')} times", times.middle >= 1.7)
 
 
-def _memory(figures: Figures) -> str:
-    name = max(figures.peak_mb, key=figures.peak_mb.__getitem__)
-    return _judged(f"{figures.peak_mb[name]:.0f} MB (`{name}`)", figures.peak_mb[name] < PROCESS_MB)
+def _pages(name: str, rounds: Rounds) -> str:
+    loads = [figures.loads[name] for figures in rounds]
+    ms = _spread(rounds, lambda figures: figures.loads[name].p95_ms)
+    errors, count = sum(load.errors for load in loads), sum(len(load.requests) for load in loads)
+    text = f"{ms.text('{:.0f} ms')}, {errors} errors in {count:,}"
+    return _judged(text, ms.middle <= PAGE_MS and not errors)
+
+
+def _memory(rounds: Rounds) -> str:
+    mb, name = max((mb, name) for figures in rounds for name, mb in figures.peak_mb.items())
+    return _judged(f"{mb:.0f} MB (`{name}`)", mb < PROCESS_MB)
 
 
 _RERUN, _PAGES = "1/20 of the first", f"95% within {PAGE_MS} ms"
 ROWS: list[tuple[str, str, Cell]] = [
-    ("Baseline B", "", lambda figures: f"{figures.seconds['baseline']:.1f} s"),
+    ("Baseline B", "", _baseline),
     ("Import", "3 B", partial(_in_baselines, "import", 3)),
     ("First `simulation` run", "5 B", partial(_in_baselines, "simulation", 5)),
     ("First `calibrated` run", "8 B", partial(_in_baselines, "calibrated", 8)),
@@ -59,9 +88,9 @@ ROWS: list[tuple[str, str, Cell]] = [
 ]
 
 
-def _cell(cell: Cell, figures: Figures) -> str:
+def _cell(cell: Cell, rounds: Rounds) -> str:
     try:
-        return cell(figures)
+        return cell(rounds)
     except KeyError:  # that part was not run
         return ""
 
@@ -71,40 +100,43 @@ def _markdown(rows: Sequence[Sequence[str]]) -> str:
     return "\n".join([heading, "|---" * len(rows[0]) + "|", *body])
 
 
-def targets(networks: Sequence[Figures]) -> str:
+def targets(networks: Sequence[Rounds]) -> str:
     rows = [[work, target, *(_cell(cell, n) for n in networks)] for work, target, cell in ROWS]
-    heading = ["Work", "Target", *(figures.title for figures in networks)]
+    heading = ["Work", "Target", *(rounds[0].title for rounds in networks)]
     return _markdown([heading, *(row for row in rows if any(row[2:]))])
 
 
-def growth(small: Figures, large: Figures) -> str:
-    def ratio(work: str, little: float, much: float, unit: str, most: int) -> list[str]:
+def growth(small: Rounds, large: Rounds) -> str:
+    def ratio(work: str, figure: Callable[[Figures], float], unit: str, most: int) -> list[str]:
+        little, much = (_spread(rounds, figure).middle for rounds in (small, large))
         times = _judged(f"{much / little:.1f} times", much / little <= most)
         return [work, f"{most} times", f"{little:.1f} {unit}", f"{much:.1f} {unit}", times]
 
-    shared = [view for view in large.queries if view in small.queries]
-    more = [view for view in shared if large.queries[view] > small.queries[view]]
-    which = ", ".join(f"{v} ({small.queries[v]} to {large.queries[v]})" for v in more)
+    few, many = small[0].queries, large[0].queries
+    shared = [view for view in many if view in few]
+    more = [view for view in shared if many[view] > few[view]]
+    which = ", ".join(f"{view} ({few[view]} to {many[view]})" for view in more)
     return _markdown(
         [
-            ["Ten times the sites", "Target", small.title, large.title, "Growth"],
-            ratio("Import", small.seconds["import"], large.seconds["import"], "s", 12),
-            ratio("First run", small.seconds["simulation"], large.seconds["simulation"], "s", 12),
-            ratio("Largest process", small.first_run_peak_mb, large.first_run_peak_mb, "MB", 2),
+            ["Ten times the sites", "Target", small[0].title, large[0].title, "Growth"],
+            ratio("Import", lambda figures: figures.seconds["import"], "s", 12),
+            ratio("First run", lambda figures: figures.seconds["simulation"], "s", 12),
+            ratio("Largest process", lambda figures: figures.first_run_peak_mb, "MB", 2),
             [
                 f"Most queries in any of {len(shared)} views",
                 "no view grows",
-                *(str(max(figures.queries.values())) for figures in (small, large)),
+                *(str(max(queries.values())) for queries in (few, many)),
                 _judged(which or "none", not more),
             ],
         ]
     )
 
 
-def slow_pages(figures: Figures) -> Iterator[str]:
+def slow_pages(rounds: Rounds) -> Iterator[str]:
     for name, when in (("first", "at the first visit"), ("reading", "among ten users")):
-        if load := figures.loads.get(name):
+        if name in rounds[0].loads:
+            load = Load([request for figures in rounds for request in figures.loads[name].requests])
             views = ", ".join(f"`{view}` {ms:.0f} ms" for view, ms in load.slowest(5))
-            yield f"Slowest views {when}, {figures.title}: {views}."
+            yield f"Slowest views {when}, {rounds[0].title}: {views}."
             if failed := sorted({request.view for request in load.requests if request.failed}):
                 yield f"Views that failed: {', '.join(failed)}."
