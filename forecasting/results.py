@@ -6,12 +6,12 @@ from typing import Any
 from pydantic import Field
 
 from forecasting.snapshot import SiteKind
-from forecasting.values import Flag, Frozen, Season
+from forecasting.values import Described, Flag, Season
 
 RESULT_FORMAT = 1
 
 
-class Factor(Frozen):
+class Factor(Described):
     value: float
     source: str
     by_year: dict[int, float] = Field(default_factory=dict)
@@ -21,7 +21,7 @@ class Factor(Frozen):
         return self.by_year.get(year, self.value)
 
 
-class HistoryYear(Frozen):
+class HistoryYear(Described):
     """One past season at each stage: raw, cleansed, weather-corrected, adjusted for steps."""
 
     year: int
@@ -41,7 +41,7 @@ class HistoryYear(Frozen):
     total_mva: float | None = None
 
 
-class Candidate(Frozen):
+class Candidate(Described):
     """A growth rate and starting point that the panel can choose."""
 
     key: str
@@ -55,7 +55,7 @@ class Candidate(Frozen):
     flags: tuple[Flag, ...] = ()
 
 
-class StepOutcome(Frozen):
+class StepOutcome(Described):
     """What became of one step change at one site."""
 
     step_id: int | None = None
@@ -70,7 +70,7 @@ class StepOutcome(Frozen):
     reason: str
 
 
-class Demand(Frozen):
+class Demand(Described):
     """One POE level, with a value for each forecast year."""
 
     mw: tuple[float, ...]
@@ -79,7 +79,7 @@ class Demand(Frozen):
     mva: tuple[float, ...]
 
 
-class SiteForecast(Frozen):
+class SiteForecast(Described):
     """One site and season. `demand` is empty, and a flag says why, if it could not be forecast."""
 
     substation: str
@@ -131,7 +131,7 @@ class SiteForecast(Frozen):
         return next((year for year, mva, firm in rows if firm and mva > firm), None)
 
 
-class Total(Frozen):
+class Total(Described):
     """A diversified sum over an area, or over the whole system where `area` is None."""
 
     area: str | None
@@ -145,7 +145,7 @@ class Total(Frozen):
     """Sites that belong in the sum but have no forecast."""
 
 
-class ForecastResult(Frozen):
+class ForecastResult(Described):
     format: int = RESULT_FORMAT
     method: str
     forecast_year: int

@@ -91,11 +91,15 @@ def get_block(store: Store, key: str) -> DayGrid:
     return DayGrid(date.fromordinal(ordinal), values, basis)
 
 
+def at_hand(store: Store, keys: Sequence[str]) -> Store:
+    """For reading these keys. A store that is far away offers `fetch`, to save a trip for each."""
+    return store.fetch(keys) if hasattr(store, "fetch") else store
+
+
 def get_blocks(store: Store, keys: Sequence[str]) -> Iterator[DayGrid]:
-    """In order. A store that is far away can offer `fetch(keys)`, to save a trip for each."""
     for start in range(0, len(keys), BLOCKS_A_FETCH):
         batch = keys[start : start + BLOCKS_A_FETCH]
-        near = store.fetch(batch) if hasattr(store, "fetch") else store
+        near = at_hand(store, batch)
         yield from (get_block(near, key) for key in batch)
 
 

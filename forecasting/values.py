@@ -17,7 +17,13 @@ HORIZON_YEARS = 25
 class Frozen(BaseModel):
     """An immutable value that validates itself and goes to JSON and back."""
 
-    model_config = ConfigDict(frozen=True, allow_inf_nan=False, use_attribute_docstrings=True)
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
+
+
+class Described(Frozen):
+    """Its fields' docstrings are shown to users. Finding them slows every start a little."""
+
+    model_config = ConfigDict(use_attribute_docstrings=True)
 
 
 class Season(StrEnum):

@@ -44,7 +44,9 @@ def serve(
             f"Cannot listen on {host} port {port} ({failure}). Try another --port."
         ) from None
     application = get_wsgi_application()
-    get_resolver().check()  # loads every page now, not during someone's first request
+    # Every page, and the broker's library, are loaded now and not during someone's first request.
+    get_resolver().check()
+    app.connection_for_write().get_transport_cls()
     connection.close()  # a forked process must not share a connection
     for _ in range(processes - 1):
         forking = multiprocessing.get_context("fork")

@@ -12,7 +12,7 @@ from forecasting.readers.series import Layout, NamedSeries
 
 MAX_TABLE_BYTES = 16_000_000
 # A few rows that are years apart make large grids, which are better made one at a time.
-MAX_GRID_BYTES = 16_000_000
+MAX_GRID_BYTES_A_BYTE = 4
 
 _FINDINGS = [f.name for f in fields(Context) if f.name not in ("table", "answers", "settings")]
 
@@ -47,7 +47,7 @@ def _read_whole(
         for series in layout.read(context):
             found.append(series)
             size_bytes += series.grid.values.nbytes
-            if size_bytes > MAX_GRID_BYTES:
+            if size_bytes > MAX_GRID_BYTES_A_BYTE * len(context.table.data):
                 return None
     except FileError:
         return None

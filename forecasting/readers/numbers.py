@@ -160,26 +160,28 @@ def read_plain_block(
     lines = [
         line.split(delimiter, lead) for line in data.split(b"\n")[: -data.endswith(b"\n") or None]
     ]
-    if any(len(cells) <= lead for cells in lines):
+    if min(map(len, lines)) <= lead:
         return None
     *leads, tails = zip(*lines, strict=True)
     counts = np.array([tail.count(delimiter) + 1 for tail in tails])
     if counts.max() > width - lead:
         return None
     column = b"\n".join([b"value", *tails, b""]).replace(delimiter, b"\n")
-    filled = np.arange(width - lead) < counts[:, None]
-    line_ends = np.frombuffer(column, np.uint8) == ord("\n")
-    if (blank := line_ends[1:] & line_ends[:-1]).any():
-        filled[filled] = ~blank[np.flatnonzero(line_ends[:-1])]
     try:
-        read = pd.read_csv(io.BytesIO(column), sep=table.delimiter, dtype=float, na_filter=False)
+        found = pd.read_csv(
+            io.BytesIO(column),
+            sep=table.delimiter,
+            dtype=float,
+            skip_blank_lines=False,
+            keep_default_na=False,
+            na_values=[""],
+        ).to_numpy()[:, 0]
     except ValueError:
         return None
-    found = read.to_numpy()[:, 0]
-    if len(found) != np.count_nonzero(filled) or not np.abs(found).max(initial=0) < LARGEST:
+    if len(found) != counts.sum() or (np.abs(found) >= LARGEST).any():
         return None
-    if len(found) == filled.size:
-        return leads, found.reshape(filled.shape)
-    numbers = np.full(filled.shape, np.nan)
-    numbers[filled] = found
+    if counts.min() == width - lead:
+        return leads, found.reshape(len(counts), -1)
+    numbers = np.full((len(counts), width - lead), np.nan)
+    numbers[np.arange(width - lead) < counts[:, None]] = found
     return leads, numbers

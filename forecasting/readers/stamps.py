@@ -53,9 +53,13 @@ class Cells:
     @classmethod
     def of_few(cls, rows: NDArray[np.int64], cells: Sequence[bytes]) -> "Cells":
         """For a few hundred cells, a dictionary is quicker than pandas."""
-        places = {cell: code for code, cell in enumerate(dict.fromkeys(cells))}
-        codes = np.fromiter(map(places.__getitem__, cells), np.intp, len(cells))
-        return cls(rows, codes, list(map(_decoded, places)))
+        distinct = dict.fromkeys(cells)
+        if len(distinct) in (1, len(cells)):  # as a name is, or a date
+            codes = np.arange(len(cells)) % len(distinct)
+        else:
+            places = {cell: code for code, cell in enumerate(distinct)}
+            codes = np.fromiter(map(places.__getitem__, cells), np.intp, len(cells))
+        return cls(rows, codes, list(map(_decoded, distinct)))
 
     @classmethod
     def of_bytes(cls, rows: NDArray[np.int64], cells: NDArray[np.bytes_]) -> "Cells":

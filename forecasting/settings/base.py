@@ -5,10 +5,10 @@ from typing import Annotated
 
 from pydantic import AfterValidator, ConfigDict, Field
 
-from forecasting.values import Frozen
+from forecasting.values import Described
 
 
-class SettingGroup(Frozen):
+class SettingGroup(Described):
     """Settings on one topic. The docstring under each field is its help text."""
 
     model_config = ConfigDict(extra="forbid")

@@ -16,7 +16,17 @@ from forecasting.sites.peaks import highest_moments
 from forecasting.sites.record import SiteRecord
 from forecasting.sites.used import UsedSeasons, put_used_seasons
 from forecasting.snapshot import Snapshot
-from forecasting.store import Store, cached, code_version, content_key, get_blocks, load_grid
+from forecasting.store import (
+    Store,
+    at_hand,
+    cached,
+    code_version,
+    content_key,
+    get_blocks,
+    get_value,
+    load_grid,
+    put_value,
+)
 from forecasting.topology import all_parents, counts_in_system_total, is_top_level
 from forecasting.values import Frozen, Season
 
@@ -120,9 +130,9 @@ def _coincidence(
     calendar, coverage = snapshot.settings.calendar, snapshot.settings.cleansing.min_season_coverage
     interval_minutes = math.lcm(*(used.interval_minutes for used in upstream))
 
-    def peak_of(season: Season, year: int) -> _SeasonPeak:
+    def readings_of(season: Season, year: int) -> _SeasonReadings:
         first, last = season_dates(season, year, calendar)
-        readings = _SeasonReadings(
+        return _SeasonReadings(
             first=first,
             last=last,
             min_coverage=coverage,
@@ -132,14 +142,12 @@ def _coincidence(
                 r.name: key for r in members if r.used and (key := r.used.keys[season].get(year))
             },
         )
-        key = content_key("diversity", code_version(), readings.model_dump_json())
-        return cached(store, key, _SeasonPeak, lambda: _season_peak(readings, store))
 
     def compute() -> Coincidence:
         found = Coincidence(factors={record.name: {} for record in members})
         for season in Season:
             years = sorted({year for used in upstream for year in used.keys[season]})
-            peaks = {year: peak_of(season, year) for year in years}
+            peaks = _season_peaks({year: readings_of(season, year) for year in years}, store)
             found.peak_day[season] = {year: p.day for year, p in peaks.items() if p.day}
             found.peak_mw[season] = {year: p.mw for year, p in peaks.items() if p.day}
             for record in members:
@@ -158,6 +166,21 @@ def _coincidence(
         *(record.model_dump_json(include={"name", "used", "seasons"}) for record in members),
     )
     return cached(store, key, Coincidence, compute)
+
+
+def _season_peaks(by_year: dict[int, _SeasonReadings], store: Store) -> dict[int, _SeasonPeak]:
+    keys = {
+        year: content_key("diversity", code_version(), readings.model_dump_json())
+        for year, readings in by_year.items()
+    }
+    stored, peaks = at_hand(store, list(keys.values())), {}
+    for year, key in keys.items():
+        if key in stored:
+            peaks[year] = get_value(stored, key, _SeasonPeak)
+        else:
+            peaks[year] = _season_peak(by_year[year], store)
+            put_value(store, key, peaks[year])
+    return peaks
 
 
 def _season_peak(readings: _SeasonReadings, store: Store) -> _SeasonPeak:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import chain
+from itertools import chain, islice
 
 from forecasting.errors import FileError, RejectedRowsError, SettingError
 from forecasting.readers.ahead import MAX_TABLE_BYTES, Reading
@@ -29,7 +29,9 @@ from network.registers import REGISTERS
 Progress = Callable[[int, int, str], None]
 
 _READINGS = len(REGISTERS)
-TABLES_AHEAD = 16
+_SETTINGS = [register.model for register in REGISTERS.values()].index(Setting)
+# Enough to keep the pool busy while the registers are stored.
+TABLES_AHEAD = 100
 
 
 @dataclass(frozen=True)
@@ -80,12 +82,10 @@ class Batch:
             for number, source in enumerate(sources)
             for stage, sheet in self._stages(source)
         )
-        # Readings are opened only once the registers are in, since they depend on the settings.
-        registers = (self._open(sources[n], sheet) for stage, n, sheet in plan if stage < _READINGS)
-        readings = (
-            self._open(sources[n], sheet, pool) for stage, n, sheet in plan if stage == _READINGS
-        )
-        tables = chain(registers, _ahead(readings) if pool else readings)
+        # How a table is read depends on the settings, so none is opened early until they are in.
+        settled = sum(stage <= _SETTINGS for stage, _, _ in plan)
+        opened = (self._open(sources[number], sheet, pool) for _, number, sheet in plan)
+        tables = chain(islice(opened, settled), _ahead(opened)) if pool else opened
         for done, (_, number, _) in enumerate(plan, 1):
             self._import(next(tables))
             if progress:
@@ -138,9 +138,7 @@ class Batch:
             self._last_read = source, read_tables(source)
         return self._last_read[1]
 
-    def _open(
-        self, source: Source, sheet: int, pool: Executor | None = None
-    ) -> _Opened | _Unreadable:
+    def _open(self, source: Source, sheet: int, pool: Executor | None) -> _Opened | _Unreadable:
         """Stores and reports nothing, so it may come before the table's turn."""
         try:
             context, source_key, group_key = self._context(self._tables(source)[sheet])
