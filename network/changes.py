@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from functools import cache
 from typing import Any
 
 from django.apps import apps
@@ -61,6 +62,15 @@ def audited_models() -> dict[str, type[Record]]:
     return {subject_of(model): model for model in apps.get_models() if issubclass(model, Record)}
 
 
+@cache
+def _entries(model: type[Record]) -> "models.QuerySet[Any]":
+    """Only to be filtered: building these for every model took longer than reading them."""
+    entries: models.QuerySet[Any] = model.history.order_by().annotate(
+        model=Value(model._meta.label)
+    )
+    return entries.values_list("model", "history_id", "history_date")
+
+
 class ChangeLog:
     """Changes, newest first. It is read a slice at a time, so a `Paginator` can page it."""
 
@@ -72,10 +82,7 @@ class ChangeLog:
     ) -> None:
         """`filters` are lookups on the history tables, such as `id` or `history_type`."""
         parts = [
-            model.history.filter(_about(model, site), **filters)
-            .order_by()
-            .annotate(model=Value(model._meta.label))
-            .values_list("model", "history_id", "history_date")
+            _entries(model).filter(_about(model, site), **filters)
             for model in subjects or audited_models().values()
         ]
         self._keys = parts[0].union(*parts[1:], all=True) if parts[1:] else parts[0]

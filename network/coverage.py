@@ -3,6 +3,7 @@
 from collections import defaultdict
 from dataclasses import dataclass
 from datetime import date
+from functools import reduce
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,18 +11,18 @@ from numpy.typing import NDArray
 from forecasting.seasons import season_dates
 from forecasting.series import Channel
 from forecasting.settings import Settings
-from forecasting.store import get_block
+from forecasting.store import get_blocks
 from forecasting.values import Season
-from network.models import Blob, ReadingBlock
+from network.models import ReadingBlock
+from network.store import DatabaseStore
 
 DEMAND = (Channel.MW, Channel.MVA, Channel.AMPS)
 TEMPERATURE = (Channel.TEMPERATURE_C, Channel.MAX_C, Channel.MIN_C)
-BLOCKS_A_QUERY = 200
 
 Owner = tuple[str, int]
 """`substation`, `meter` or `station`, and its id."""
-Days = set[int]
-"""As ordinals."""
+Days = NDArray[np.int64]
+"""As ordinals, in order."""
 
 # A key names its content for good, so what is counted once never goes out of date.
 _filled_share: dict[str, tuple[int, NDArray[np.float32]]] = {}
@@ -35,19 +36,20 @@ class Coverage:
 
     @property
     def first_day(self) -> date | None:
-        return date.fromordinal(min(self.days)) if self.days else None
+        return date.fromordinal(self.days[0]) if len(self.days) else None
 
     @property
     def last_day(self) -> date | None:
-        return date.fromordinal(max(self.days)) if self.days else None
+        return date.fromordinal(self.days[-1]) if len(self.days) else None
 
     def share(self, season: Season, year: int, settings: Settings) -> float:
         first, last = season_dates(season, year, settings.calendar)
-        days = range(first.toordinal(), last.toordinal() + 1)
-        return len(self.days.intersection(days)) / len(days)
+        start, stop = self.days.searchsorted((first.toordinal(), last.toordinal() + 1))
+        return int(stop - start) / ((last - first).days + 1)
 
 
-NO_COVERAGE = Coverage((), set())
+NO_DAYS: Days = np.empty(0, np.int64)
+NO_COVERAGE = Coverage((), NO_DAYS)
 
 
 def coverage_of(owners: list[Owner], settings: Settings) -> dict[Owner, Coverage]:
@@ -64,22 +66,18 @@ def coverage_of(owners: list[Owner], settings: Settings) -> dict[Owner, Coverage
 def summed(meters: list[Coverage]) -> Coverage:
     """A sum of meters has only what every one of them has."""
     channels = tuple(c for c in Channel if all(c in meter.channels for meter in meters))
-    return Coverage(channels, set.intersection(*(meter.days for meter in meters)))
+    return Coverage(channels, reduce(np.intersect1d, (meter.days for meter in meters)))
 
 
 def _count(keys: list[str]) -> None:
     new = [key for key in keys if key not in _filled_share]
-    for start in range(0, len(new), BLOCKS_A_QUERY):
-        blobs = Blob.objects.filter(pk__in=new[start : start + BLOCKS_A_QUERY])
-        store = {key: bytes(data) for key, data in blobs.values_list("key", "data")}
-        for key in store:
-            grid = get_block(store, key)
-            filled = (~np.isnan(grid.values)).mean(axis=1).astype(np.float32)
-            _filled_share[key] = grid.first_day.toordinal(), filled
+    for key, grid in zip(new, get_blocks(DatabaseStore(), new), strict=True):
+        filled = (~np.isnan(grid.values)).mean(axis=1).astype(np.float32)
+        _filled_share[key] = grid.first_day.toordinal(), filled
 
 
 def _coverage(blocks: list[tuple[Channel, str]], settings: Settings) -> Coverage:
-    days: dict[Channel, Days] = defaultdict(set)
+    days: dict[Channel, list[Days]] = defaultdict(lambda: [NO_DAYS])
     for channel, key in blocks:
         if channel in DEMAND:
             needed = settings.cleansing.min_day_coverage
@@ -89,8 +87,10 @@ def _coverage(blocks: list[tuple[Channel, str]], settings: Settings) -> Coverage
             continue
         first, filled = _filled_share[key]
         enough = (filled > 0) & (filled >= np.float32(needed))
-        days[channel].update((first + np.flatnonzero(enough)).tolist())
-    extremes = days[Channel.MAX_C] & days[Channel.MIN_C]
-    usable = extremes.union(*(days[channel] for channel in (*DEMAND, Channel.TEMPERATURE_C)))
+        days[channel].append(first + np.flatnonzero(enough))
+    extremes = np.intersect1d(*(np.concatenate(days[c]) for c in (Channel.MAX_C, Channel.MIN_C)))
+    others = (part for channel in (*DEMAND, Channel.TEMPERATURE_C) for part in days[channel])
+    usable = np.sort(np.concatenate([extremes, *others]), kind="stable")
+    usable = usable[np.diff(usable, prepend=0) > 0]
     held = {channel for channel, _ in blocks}
     return Coverage(tuple(channel for channel in Channel if channel in held), usable)

@@ -91,8 +91,9 @@ def _standings_at(revision: Revision) -> tuple[int, Standings]:
 def steps(request: HttpRequest) -> HttpResponse:
     context: dict[str, Any] = {"register": STEP_CHANGES, "due": due_for_reconciling().count()}
     found: Standings = {}
+    revision = input_revision()
     try:
-        context["forecast_year"], found = _standings_at(input_revision())
+        context["forecast_year"], found = _standings_at(revision)
     except ZonecastError as failure:
         context["no_standings"] = str(failure)
 
@@ -107,7 +108,8 @@ def steps(request: HttpRequest) -> HttpResponse:
     edited_from = request.get_full_path() if Role.PLANNER in roles_of(request.user) else ""
     table = _table(listed.order_by("-date", "-pk"), found, edited_from)
     tables.RequestConfig(request, paginate={"per_page": PAGE_ROWS}).configure(table)
-    return render(request, "steps/list.html", context | {"filter": chosen, "table": table})
+    context |= {"filter": chosen, "table": table, "table_key": (revision, bool(edited_from))}
+    return render(request, "steps/list.html", context)
 
 
 urlpatterns = [path("registers/step-changes/", steps, name="steps")]
