@@ -88,7 +88,8 @@ def _coverage(blocks: list[tuple[Channel, str]], settings: Settings) -> Coverage
         first, filled = _filled_share[key]
         enough = (filled > 0) & (filled >= np.float32(needed))
         days[channel].append(first + np.flatnonzero(enough))
-    extremes = np.intersect1d(*(np.concatenate(days[c]) for c in (Channel.MAX_C, Channel.MIN_C)))
+    highs, lows = (np.concatenate(days[channel]) for channel in (Channel.MAX_C, Channel.MIN_C))
+    extremes = np.intersect1d(highs, lows)
     others = (part for channel in (*DEMAND, Channel.TEMPERATURE_C) for part in days[channel])
     usable = np.sort(np.concatenate([extremes, *others]), kind="stable")
     usable = usable[np.diff(usable, prepend=0) > 0]

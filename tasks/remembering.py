@@ -1,4 +1,4 @@
-"""Remembering, in this process, what is worked out from finished runs. Their results never change."""
+"""Remembering, in this process, what is worked out from finished runs, which never change."""
 
 from collections.abc import Callable, Hashable
 from functools import lru_cache, wraps
@@ -12,14 +12,15 @@ def per_run(maxsize: int) -> Callable[[Callable[Arguments, Value]], Callable[Arg
     """As `lru_cache`, but it tells runs apart by their `identity` and not by their id alone."""
 
     def decorate(function: Callable[Arguments, Value]) -> Callable[Arguments, Value]:
-        @lru_cache(maxsize)
         def known(identities: Hashable, *args: Any, **kwargs: Any) -> Value:
             return function(*args, **kwargs)
+
+        cached: Callable[..., Value] = lru_cache(maxsize)(known)
 
         @wraps(function)
         def remembered(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Value:
             identities = tuple(getattr(a, "identity", None) for a in (*args, *kwargs.values()))
-            return known(identities, *args, **kwargs)
+            return cached(identities, *args, **kwargs)
 
         return remembered
 

@@ -8,6 +8,7 @@ import socket
 import subprocess
 import sys
 import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
@@ -26,6 +27,8 @@ from webui.home import CHECKOUT
 
 WEB_THREADS = 6
 RESTART_SECONDS = 2
+# The longest that one connection may keep the next from being accepted.
+TURN_SECONDS = 0.2
 
 logger = logging.getLogger(__name__)
 
@@ -69,7 +72,25 @@ def _answer(application: WSGIHandler, listener: socket.socket) -> None:
         # Without the client's own address, one person's wrong passwords would lock out all.
         forwarded = {"x-forwarded-proto", "x-forwarded-for"}
         options |= {"trusted_proxy": "*", "trusted_proxy_headers": forwarded}
-    create_server(application, sockets=[listener], **options).run()
+    server = create_server(application, sockets=[listener], **options)
+    take_turns(server)
+    server.run()
+
+
+def take_turns(server: Any) -> None:
+    """Accept no connection while answering a new one, so that it goes to the first idle process.
+
+    Otherwise one process can hold most requests, and its threads only slow each other down.
+    """
+    has_room = server.readable
+
+    def is_free() -> bool:
+        recent = time.time() - TURN_SECONDS
+        channels = server.active_channels.values()
+        return has_room() and not any(c.requests and c.creation_time > recent for c in channels)
+
+    server.readable = is_free
+    server.adj.asyncore_loop_timeout = TURN_SECONDS
 
 
 @contextmanager

@@ -1,4 +1,4 @@
-"""Cleansed MW, stored a season at a time, so that a change to one season leaves the others' keys."""
+"""Cleansed MW, stored a season at a time, so that changing one leaves the others' keys."""
 
 from forecasting.seasons import latest_year, season_dates
 from forecasting.series import DayGrid

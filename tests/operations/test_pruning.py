@@ -27,7 +27,14 @@ def test_pruning_deletes_caches_and_nothing_that_a_run_or_an_import_needs(db, ti
     assert prune_caches() == counted
     gone = before - keys()
     assert len(gone) == counted.blobs
-    assert {key.split(":")[0] for key in gone} == {"analysis", "record", "diversity", "detail"}
+    assert {key.split(":")[0] for key in gone} == {
+        "analysis",
+        "record",
+        "cleansed",
+        "used",
+        "diversity",
+        "detail",
+    }
     assert {key for key in gone if key.startswith("detail")} == {orphan}
     assert every_report() == reports
     assert forecast_now().result() == run.result()

@@ -35,7 +35,7 @@ def draw_highest_scores(
     days = counts[generator.integers(7, size=seasons)]
     uniform = 1 - generator.random(days.shape)
     probability = np.minimum(uniform ** (1 / np.maximum(days, 1)), np.nextafter(1, 0))
-    # Seasons lie side by side in memory, since the highest of a few months is slow to take otherwise.
+    # With seasons side by side in memory, the highest of a few months is far quicker to take.
     return np.asfortranarray(np.where(days > 0, ndtri(probability), -np.inf))
 
 
