@@ -9,6 +9,8 @@ import simple_history.models
 from django.conf import settings
 from django.db import migrations, models
 
+from network.first_tables import CreateTogether
+
 
 class Migration(migrations.Migration):
 
@@ -18,7 +20,7 @@ class Migration(migrations.Migration):
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 
-    operations = [
+    operations = [CreateTogether([
         migrations.CreateModel(
             name='Blob',
             fields=[
@@ -1717,4 +1719,4 @@ class Migration(migrations.Migration):
                 'constraints': [models.UniqueConstraint(fields=('substation', 'name'), name='transformer_named_once')],
             },
         ),
-    ]
+    ])]

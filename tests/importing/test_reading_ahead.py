@@ -57,7 +57,7 @@ def test_files_are_read_elsewhere_and_stored_in_the_order_given(pool):
 
 def test_settings_in_the_same_import_apply_to_files_that_are_read_ahead(pool):
     ambiguous = "site,time,mw\nBirch,02/03/2021 00:30,5\nBirch,02/03/2021 01:00,6\n"
-    settings = "name,value\nimporting.date_order,mdy\n"
+    settings = "setting,value\nimporting.date_order,mdy\n"
     import_sources(daily_files(birch=ambiguous, settings=settings), pool=pool)
     assert stored(substation__name="Birch") == {"2021-02-03 00:30": 5, "2021-02-03 01:00": 6}
 
