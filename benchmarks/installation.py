@@ -96,7 +96,10 @@ class Installation:
             if not (run := re.search(r"\d+", reply.headers.get("Location", ""))):
                 raise RuntimeError(f"The {method} run was refused ({reply.status}).")
             status += f"(SELECT job_id FROM tasks_run WHERE id = {run[0]})"
-            ending = wait_until(lambda: connection.execute(status).fetchone(), LONGEST_RUN_SECONDS)
+            while not (ending := connection.execute(status).fetchone()):
+                if (waited := time.perf_counter() - started) > LONGEST_RUN_SECONDS:
+                    raise TimeoutError(f"The {method} run did not end.")
+                time.sleep(max(waited / 200, 0.005))  # asking more often would slow the workers
         if ending[0] != "done":
             raise RuntimeError(f"The {method} run failed: {ending[1]}")
         return time.perf_counter() - started

@@ -69,9 +69,10 @@ def measure(
     figures.first_run_peak_mb = max(installation.peak_mb.values())
 
     if "workers" in parts:
-        installation.command("prune")  # so that this is a first run too
-        with installation.serving(workers=1):
-            record("workers", installation.timed_run(year, "simulation"))
+        for name, workers in (("one worker", 1), ("two workers", 2)):
+            installation.command("prune")  # so that this is a first run too
+            with installation.serving(workers):
+                record(name, installation.timed_run(year, "simulation"))
     if {"pages", "scale"} & set(parts):
         views = pages.find_views(installation)
         figures.queries = {name: view.queries for name, view in views.items()}

@@ -54,7 +54,7 @@ def _of_first_run(name: str, rounds: Rounds) -> str:
 
 
 def _two_workers(rounds: Rounds) -> str:
-    times = _spread(rounds, lambda f: f.seconds["workers"] / f.seconds["simulation"])
+    times = _spread(rounds, lambda f: f.seconds["one worker"] / f.seconds["two workers"])
     return _judged(f"{times.text('{:.2f}')} times", times.middle >= 1.7)
 
 

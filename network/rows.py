@@ -1,16 +1,21 @@
 """Records as the plain values that a snapshot is made of."""
 
 from collections import defaultdict
+from collections.abc import Callable
+from itertools import compress
 from operator import itemgetter
 from typing import Any
 
-from django.db import models
+from django.apps import apps
+from django.db import connection, models
 
 from forecasting.series import Channel
 from forecasting.store import BlockRef, Readings
+from network.models.base import Record
 from network.models.readings import OWNER_FIELDS, ReadingBlock
 
 Row = dict[str, Any]
+RowsOf = Callable[..., list[Row]]
 OwnerReadings = dict[tuple[str, str], Readings]
 
 
@@ -24,6 +29,16 @@ def rows_of(model: type[models.Model], **filters: Any) -> list[Row]:
     return [
         {k: v for k, v in zip(columns, row, strict=True) if v not in (None, "")} for row in found
     ]
+
+
+def quick_rows_of() -> RowsOf:
+    """`rows_of` for one moment. Most registers are empty, and one query finds which."""
+    tables = [model._meta.db_table for model in apps.get_models() if issubclass(model, Record)]
+    tests = (f"EXISTS (SELECT 1 FROM {connection.ops.quote_name(table)})" for table in tables)
+    with connection.cursor() as cursor:
+        cursor.execute(f"SELECT {', '.join(tests)}")
+        filled = set(compress(tables, cursor.fetchone()))
+    return lambda model, **only: rows_of(model, **only) if model._meta.db_table in filled else []
 
 
 def readings_by_owner(forecast_year: int) -> OwnerReadings:

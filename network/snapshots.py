@@ -14,7 +14,7 @@ from forecasting.values import Season, name_key
 from network import models as m
 from network.method_inputs import regression, sensitivity
 from network.models.settings import current_settings
-from network.rows import OwnerReadings, Row, readings_by_owner, rows_of
+from network.rows import OwnerReadings, Row, RowsOf, quick_rows_of, readings_by_owner
 
 # A summer whose readings stop this close to its end is complete enough to forecast from.
 SUMMER_END_GRACE = timedelta(14)
@@ -66,8 +66,8 @@ def one_moment() -> Iterator[None]:
 
 def take_snapshot(forecast_year: int, method: str) -> Snapshot:
     with one_moment():
-        readings = readings_by_owner(forecast_year)
-        sites = _sites(readings)
+        rows_of, readings = quick_rows_of(), readings_by_owner(forecast_year)
+        sites = _sites(rows_of, readings)
         areas = {name_key(site.get("area", "")): site.get("area", "") for site in sites}
         return Snapshot.model_validate(
             {
@@ -86,14 +86,14 @@ def take_snapshot(forecast_year: int, method: str) -> Snapshot:
                 "regional_rates": rows_of(m.RegionalRate),
                 "region_bases": rows_of(m.RegionBase),
                 "region_drivers": rows_of(m.RegionDrivers),
-                "sensitivity": sensitivity.read(forecast_year, readings),
-                "regression": regression.read(forecast_year, readings),
+                "sensitivity": sensitivity.read(forecast_year, rows_of),
+                "regression": regression.read(forecast_year, rows_of),
                 "decisions": rows_of(m.GrowthDecision, forecast_year=forecast_year, method=method),
             }
         )
 
 
-def _sites(readings: OwnerReadings) -> list[Row]:
+def _sites(rows_of: RowsOf, readings: OwnerReadings) -> list[Row]:
     sites = {row["name"]: row for row in rows_of(m.Substation)}
     for field, model in _SITE_PARTS.items():
         for row in rows_of(model):

@@ -4,8 +4,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from django.db import transaction
-
 from network.bulk import binary_cursor, insert_rows
 from network.models import Blob
 
@@ -56,9 +54,7 @@ def saving_together() -> Iterator[DatabaseStore]:
     gathering, database = _Gathering(), DatabaseStore()
     yield gathering
     stored = database.holding(list(gathering.unsaved))
-    if new := {key: data for key, data in gathering.unsaved.items() if key not in stored}:
-        with transaction.atomic():
-            database.update(new)
+    database.update({key: data for key, data in gathering.unsaved.items() if key not in stored})
 
 
 def _select(columns: str, keys: Sequence[str]) -> Iterator[Any]:

@@ -11,7 +11,7 @@ from celery import Celery
 from celery.signals import setup_logging, worker_ready
 from celery.worker import state
 from django.conf import settings
-from django.db import connection
+from django.db import close_old_connections, connection
 
 from tasks.jobs import DATABASE_TROUBLE, do_one_part, first_line, free_parts
 from tasks.models import Job
@@ -43,6 +43,7 @@ def _leave_logging_to_django(**kwargs: Any) -> None:
 @app.task(name="zonecast.advance")
 def advance_job(job_id: int) -> None:
     """Work until no job has a free part. Jobs take turns, so a long one holds up no other."""
+    close_old_connections()
     try:
         while state.should_stop is None:  # asked to stop, it ends the part in hand and no more
             if not sum(do_one_part(pk, partial(_wake_others, pk)) for pk in _unfinished()):

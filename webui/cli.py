@@ -19,6 +19,7 @@ def main() -> None:
     # Sites are spread over processes; threads inside each would only fight for the same cores.
     for library in ("OPENBLAS", "OMP", "MKL"):
         os.environ.setdefault(f"{library}_NUM_THREADS", "1")
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")  # looking for them slows each start
     bytes(REUSED_BYTES)  # or every array would be fetched from the system afresh
     os.environ["DJANGO_SETTINGS_MODULE"] = "webui.settings"
     arguments = sys.argv[1:]

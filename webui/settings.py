@@ -121,6 +121,8 @@ QUEUE_FILE = HOME / "queue.sqlite3"
 CELERY_BROKER_URL = f"sqla+sqlite:///{QUEUE_FILE}" if EMBEDDED_QUEUE else env.str("REDIS_URL")
 CELERY_TASK_DEFAULT_QUEUE = env.str("ZONECAST_QUEUE", "zonecast")
 CELERY_TASK_IGNORE_RESULT = True
+# Celery would otherwise connect afresh for each task. `advance_job` applies CONN_MAX_AGE instead.
+CELERY_DB_REUSE_MAX = 1000
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 CELERY_WORKER_HIJACK_ROOT_LOGGER = False

@@ -4,10 +4,10 @@ from forecasting.method_inputs.regression import RegressionInputs, season_of
 from forecasting.values import Season
 from network.models import regression as m
 from network.models.settings import current_settings
-from network.rows import OwnerReadings, rows_of
+from network.rows import RowsOf
 
 
-def read(forecast_year: int, readings: OwnerReadings) -> RegressionInputs:
+def read(forecast_year: int, rows_of: RowsOf) -> RegressionInputs:
     choices = [
         row
         | {

@@ -2,10 +2,10 @@
 
 from forecasting.method_inputs.sensitivity import SensitivityInputs
 from network.models import sensitivity as m
-from network.rows import OwnerReadings, rows_of
+from network.rows import RowsOf
 
 
-def read(forecast_year: int, readings: OwnerReadings) -> SensitivityInputs:
+def read(forecast_year: int, rows_of: RowsOf) -> SensitivityInputs:
     everything = SensitivityInputs.model_validate(
         {
             "site_options": rows_of(m.SiteOptions),
