@@ -8,7 +8,7 @@ from functools import partial
 from typing import Any
 
 from celery import Celery
-from celery.signals import setup_logging, worker_ready
+from celery.signals import setup_logging, task_prerun, worker_ready
 from celery.worker import state
 from django.conf import settings
 from django.db import close_old_connections, connection
@@ -40,10 +40,15 @@ def _leave_logging_to_django(**kwargs: Any) -> None:
     """Celery configures logging itself unless something listens to this signal."""
 
 
+@task_prerun.connect
+def _drop_an_old_connection(**kwargs: Any) -> None:
+    """As Django does before a request."""
+    close_old_connections()
+
+
 @app.task(name="zonecast.advance")
 def advance_job(job_id: int) -> None:
     """Work until no job has a free part. Jobs take turns, so a long one holds up no other."""
-    close_old_connections()
     try:
         while state.should_stop is None:  # asked to stop, it ends the part in hand and no more
             if not sum(do_one_part(pk, partial(_wake_others, pk)) for pk in _unfinished()):

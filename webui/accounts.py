@@ -14,6 +14,7 @@ from rest_framework.authtoken.models import Token
 from forecasting.errors import ZonecastError
 from network.editing import one_edit
 from webui.access import Role, record_change, set_roles
+from webui.tokens import token_digest
 
 
 def _administrators() -> QuerySet[User]:
@@ -66,7 +67,9 @@ def issue_token(user: User) -> str:
     with one_edit():
         replaced, _ = Token.objects.filter(user=user).delete()
         record_change(user, "token", "", "replaced" if replaced else "issued")
-        return str(Token.objects.create(user=user).key)
+        token = str(Token.generate_key())
+        Token.objects.create(user=user, key=token_digest(token))
+        return token
 
 
 def revoke_token(user: User) -> None:

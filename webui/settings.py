@@ -121,7 +121,7 @@ QUEUE_FILE = HOME / "queue.sqlite3"
 CELERY_BROKER_URL = f"sqla+sqlite:///{QUEUE_FILE}" if EMBEDDED_QUEUE else env.str("REDIS_URL")
 CELERY_TASK_DEFAULT_QUEUE = env.str("ZONECAST_QUEUE", "zonecast")
 CELERY_TASK_IGNORE_RESULT = True
-# Celery would otherwise connect afresh for each task. `advance_job` applies CONN_MAX_AGE instead.
+# Celery would otherwise connect afresh for each task. `tasks.celery` applies CONN_MAX_AGE instead.
 CELERY_DB_REUSE_MAX = 1000
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
@@ -155,7 +155,7 @@ AXES_LOCKOUT_TEMPLATE = "locked_out.html"
 
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": [
-        "rest_framework.authentication.TokenAuthentication",
+        "webui.tokens.DigestedTokenAuthentication",
         "rest_framework.authentication.SessionAuthentication",
     ],
     "DEFAULT_PERMISSION_CLASSES": ["webui.api.policy.RolesMayWrite"],

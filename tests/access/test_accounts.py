@@ -8,6 +8,7 @@ from django.contrib.auth.models import User
 from django.db.models import F
 from django.test import Client
 from django.urls import reverse
+from rest_framework.authtoken.models import Token
 
 from tests.installation import PASSWORD
 from webui.accounts import account_version, issue_token, setup_path
@@ -112,6 +113,7 @@ def test_a_token_is_shown_once_and_works_until_replaced_or_revoked(client_as):
     assert second not in client.get("/account/").text
     assert with_token(first).status_code == 401
     assert with_token(second).json()["roles"] == ["manager"]
+    assert with_token(Token.objects.get().key).status_code == 401  # what a backup holds
     client.post("/account/token/revoke/")
     assert with_token(second).status_code == 401
 

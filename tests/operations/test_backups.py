@@ -78,15 +78,17 @@ def test_a_round_trip_through_sqlite_keeps_every_row_and_report(tmp_path):
     assert step.pk > deleted_id  # or it would inherit the deleted step's history
 
 
-def test_a_backup_of_an_older_schema_is_migrated_as_it_is_restored(tmp_path):
-    User.objects.create(username="ada")
+def test_a_backup_of_an_older_schema_is_migrated_as_it_is_restored(tmp_path, client):
+    Token.objects.create(user=User.objects.create(username="ada"), key="a" * 40)
     call_command("migrate", "axes", "0007", verbosity=0)
+    call_command("migrate", "tasks", "0001", verbosity=0)  # when tokens were stored as they are
     assert ("axes", "0007_alter_accessattempt_unique_together") in write_backup(
         tmp_path / "old.zip"
     ).migrations
     restore_backup(tmp_path / "old.zip", replace=True)
     assert "axes_accessfailurelog" in connection.introspection.table_names()  # added by 0008
-    assert User.objects.get().username == "ada"
+    reply = client.get("/api/v1/me/", headers={"Authorization": f"Token {'a' * 40}"})
+    assert reply.json()["username"] == "ada"
 
 
 def test_nothing_is_overwritten_unasked_or_left_half_done(backup):

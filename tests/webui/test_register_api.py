@@ -3,12 +3,12 @@
 import pytest
 from django.contrib.auth.models import User
 from drf_spectacular.generators import SchemaGenerator
-from rest_framework.authtoken.models import Token
 from rest_framework.test import APIClient
 
 from network.models import Setting, StepChange, Substation
 from network.registers import REGISTERS
 from webui.access import Role, set_roles
+from webui.accounts import issue_token
 
 ROOT = "/api/v1/registers/"
 STEPS = f"{ROOT}step-changes/"
@@ -25,7 +25,7 @@ TRANSFER = {
 def with_token(role):
     user = User.objects.create(username=role)
     set_roles(user, [Role(role)])
-    client = APIClient(HTTP_AUTHORIZATION=f"Token {Token.objects.create(user=user).key}")
+    client = APIClient(HTTP_AUTHORIZATION=f"Token {issue_token(user)}")
     client.default_format = "json"
     return client
 

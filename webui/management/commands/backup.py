@@ -21,5 +21,5 @@ class Command(ZonecastCommand):
         manifest = write_backup(path, replace=options["replace"], progress=self.progress)
         self.stdout.write(
             f"Wrote {path}: {manifest.rows:,} rows, {path.stat().st_size / 1e6:,.1f} MB. "
-            "It holds password hashes and API tokens, so keep it private."
+            "It holds all the data and password hashes, so keep it private."
         )
