@@ -4,10 +4,13 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
+from django.db import connection, transaction
+
 from network.bulk import binary_cursor, insert_rows
 from network.models import Blob
 
 KEYS_A_QUERY = 500
+_CACHE_LOCK = 0x5A43_0002
 
 
 class DatabaseStore:
@@ -53,8 +56,19 @@ def saving_together() -> Iterator[DatabaseStore]:
     """A store whose new blobs are saved at the end, since each commit waits for the disk."""
     gathering, database = _Gathering(), DatabaseStore()
     yield gathering
-    stored = database.holding(list(gathering.unsaved))
-    database.update({key: data for key, data in gathering.unsaved.items() if key not in stored})
+    if gathering.unsaved:
+        with transaction.atomic():
+            lock_caches(pruning=False)
+            stored = database.holding(list(gathering.unsaved))
+            database.update({k: data for k, data in gathering.unsaved.items() if k not in stored})
+
+
+def lock_caches(*, pruning: bool) -> None:
+    """Until the transaction ends, so that no blob is pruned while a new one comes to name it."""
+    if connection.vendor == "postgresql":  # on SQLite the transaction is the only writer
+        lock = "pg_advisory_xact_lock" if pruning else "pg_advisory_xact_lock_shared"
+        with connection.cursor() as cursor:
+            cursor.execute(f"SELECT {lock}(%s)", [_CACHE_LOCK])
 
 
 def _select(columns: str, keys: Sequence[str]) -> Iterator[Any]:

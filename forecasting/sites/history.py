@@ -27,7 +27,6 @@ from forecasting.weather import DailyWeather, TemperatureScale, daily_weather
 
 Seasons = dict[tuple[Season, int], SeasonRecord]
 
-
 REMEMBERED_STATIONS = 32
 _weather: dict[str, DailyWeather] = {}
 _READ_BY_CLEANSING = {

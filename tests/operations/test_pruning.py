@@ -1,10 +1,14 @@
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import closing
+
 import pytest
+from django.db import connection, transaction
 
 from forecasting.errors import ZonecastError
 from forecasting.store import content_key
 from network.importing import import_paths
 from network.models import Blob
-from network.store import DatabaseStore
+from network.store import DatabaseStore, saving_together
 from tasks.runs import create_run
 from tests.operations.support import every_report
 from tests.support import forecast_now
@@ -38,6 +42,24 @@ def test_pruning_deletes_caches_and_nothing_that_a_run_or_an_import_needs(db, ti
     assert {key for key in gone if key.startswith("detail")} == {orphan}
     assert every_report() == reports
     assert forecast_now().result() == run.result()
+
+
+@pytest.mark.django_db(transaction=True)
+def test_a_preview_during_a_prune_keeps_the_blobs_that_it_shares_with_what_is_pruned():
+    shared, new = content_key("used", "an unchanged season"), content_key("record", "of a preview")
+    DatabaseStore()[shared] = b"season"
+
+    def preview():
+        with closing(connection), saving_together() as store:
+            store.update({shared: b"season", new: shared.encode()})
+
+    with ThreadPoolExecutor() as pool:
+        with transaction.atomic():
+            assert prune_caches().blobs == 1
+            saving = pool.submit(preview)
+            wait([saving], timeout=0.5)  # its chance to get in before the prune is committed
+        saving.result()
+    assert keys() == {shared, new}
 
 
 def test_pruning_waits_for_jobs(small_network):
