@@ -13,13 +13,12 @@ from django.db.models.deletion import Collector, ProtectedError
 
 from forecasting.errors import ZonecastError, did_you_mean
 from forecasting.values import name_key
+from network.locks import Lock, hold
 from network.models.base import Named, Record
 from network.registers import REGISTERS, Register
 
 Values = Mapping[str, Any]
 """By column. A link's value is the record that it points to."""
-
-_EDITING_LOCK = 0x5A43_0001
 
 
 class ConflictError(ZonecastError):
@@ -103,9 +102,7 @@ def find_named(model: type[Named], name: str) -> Named:
 def one_edit() -> Iterator[None]:
     """A transaction in which no other editor writes, since many rules span several records."""
     with transaction.atomic():
-        if connection.vendor == "postgresql":  # SQLite has one writer anyway
-            with connection.cursor() as cursor:
-                cursor.execute("SELECT pg_advisory_xact_lock(%s)", [_EDITING_LOCK])
+        hold(Lock.EDITING)
         yield
 
 

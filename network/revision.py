@@ -3,9 +3,9 @@
 from functools import cache
 from typing import Any
 
-from django.apps import apps
 from django.db import connection
 
+from network.changes import audited_models
 from network.models import GrowthDecision
 
 Revision = tuple[tuple[Any, ...], ...]
@@ -17,8 +17,7 @@ def _query() -> str:
     return " UNION ALL ".join(
         f"SELECT '{model.__name__}', COUNT(*), MAX(history_date) "
         f"FROM {connection.ops.quote_name(model.history.model._meta.db_table)}"
-        for model in apps.get_app_config("network").get_models()
-        if hasattr(model, "history")
+        for model in audited_models().values()
     )
 
 

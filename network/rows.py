@@ -6,12 +6,11 @@ from itertools import compress
 from operator import itemgetter
 from typing import Any
 
-from django.apps import apps
 from django.db import connection, models
 
 from forecasting.series import Channel
 from forecasting.store import BlockRef, Readings
-from network.models.base import Record
+from network.changes import audited_models
 from network.models.readings import OWNER_FIELDS, ReadingBlock
 
 Row = dict[str, Any]
@@ -33,7 +32,7 @@ def rows_of(model: type[models.Model], **filters: Any) -> list[Row]:
 
 def quick_rows_of() -> RowsOf:
     """`rows_of` for one moment. Most registers are empty, and one query finds which."""
-    tables = [model._meta.db_table for model in apps.get_models() if issubclass(model, Record)]
+    tables = [model._meta.db_table for model in audited_models().values()]
     tests = (f"EXISTS (SELECT 1 FROM {connection.ops.quote_name(table)})" for table in tables)
     with connection.cursor() as cursor:
         cursor.execute(f"SELECT {', '.join(tests)}")

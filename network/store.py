@@ -4,13 +4,13 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from django.db import connection, transaction
+from django.db import transaction
 
 from network.bulk import binary_cursor, insert_rows
+from network.locks import Lock, hold
 from network.models import Blob
 
 KEYS_A_QUERY = 500
-_CACHE_LOCK = 0x5A43_0002
 
 
 class DatabaseStore:
@@ -58,17 +58,9 @@ def saving_together() -> Iterator[DatabaseStore]:
     yield gathering
     if gathering.unsaved:
         with transaction.atomic():
-            lock_caches(pruning=False)
+            hold(Lock.CACHES, shared=True)
             stored = database.holding(list(gathering.unsaved))
             database.update({k: data for k, data in gathering.unsaved.items() if k not in stored})
-
-
-def lock_caches(*, pruning: bool) -> None:
-    """Until the transaction ends, so that no blob is pruned while a new one comes to name it."""
-    if connection.vendor == "postgresql":  # on SQLite the transaction is the only writer
-        lock = "pg_advisory_xact_lock" if pruning else "pg_advisory_xact_lock_shared"
-        with connection.cursor() as cursor:
-            cursor.execute(f"SELECT {lock}(%s)", [_CACHE_LOCK])
 
 
 def _select(columns: str, keys: Sequence[str]) -> Iterator[Any]:

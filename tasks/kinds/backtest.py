@@ -7,10 +7,11 @@ from forecasting.accuracy.hindsight import as_of
 from forecasting.pipeline import analyse_site, analysis_key
 from forecasting.sites.inputs import site_inputs
 from forecasting.snapshot import Snapshot
-from forecasting.store import code_version, get_value
-from network.store import DatabaseStore
+from forecasting.store import code_version
+from network.store import DatabaseStore, saving_together
 from tasks.kinds import Commit, JobKind
 from tasks.models import Job
+from tasks.models.runs import stored_snapshot
 
 # A part's name is shown as its progress: "Ash Bay as of 2015", or "the network as of 2015".
 AS_OF, TODAY, NETWORK = " as of ", "today", "the whole network"
@@ -19,7 +20,7 @@ AS_OF, TODAY, NETWORK = " as of ", "today", "the whole network"
 @lru_cache(maxsize=2)
 def _snapshot(key: str, when: str) -> Snapshot:
     if when == TODAY:
-        return get_value(DatabaseStore(), key, Snapshot)
+        return stored_snapshot(key)
     return as_of(_snapshot(key, TODAY), int(when))
 
 
@@ -37,17 +38,18 @@ def plan(job: Job) -> list[str]:
 
 
 def work(job: Job, part: str) -> None:
-    backtest, store = job.backtest, DatabaseStore()
+    backtest = job.backtest
     name, _, when = part.rpartition(AS_OF)
     snapshot = _snapshot(backtest.snapshot_key, when)
-    if when == TODAY:
-        actual_peaks(snapshot, name, store)
-        return
-    for method in backtest.methods:
-        if name == NETWORK:
-            past_forecasts(snapshot, store, method, backtest.seed)
-        else:
-            analyse_site(site_inputs(snapshot, name), store, method, backtest.seed)
+    with saving_together() as store:
+        if when == TODAY:
+            actual_peaks(snapshot, name, store)
+            return
+        for method in backtest.methods:
+            if name == NETWORK:
+                past_forecasts(snapshot, store, method, backtest.seed)
+            else:
+                analyse_site(site_inputs(snapshot, name), store, method, backtest.seed)
 
 
 def finish(job: Job, commit: Commit) -> None:

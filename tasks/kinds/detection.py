@@ -1,34 +1,27 @@
 """A search for unrecorded step changes: each site's levels side by side, then their shifts."""
 
-from functools import lru_cache
-
 from forecasting.detection import find_steps
 from forecasting.detection.levels import daily_levels
 from forecasting.detection.suggestions import searched_sites
 from forecasting.sites.inputs import site_inputs
-from forecasting.snapshot import Snapshot
-from forecasting.store import get_value
-from network.store import DatabaseStore
+from network.store import DatabaseStore, saving_together
 from network.suggested_steps import keep_suggestions
 from tasks.kinds import Commit, JobKind
 from tasks.models import Job
-
-
-@lru_cache(maxsize=1)
-def _snapshot(key: str) -> Snapshot:
-    return get_value(DatabaseStore(), key, Snapshot)
+from tasks.models.runs import stored_snapshot
 
 
 def plan(job: Job) -> list[str]:
-    return [site.name for site in searched_sites(_snapshot(job.arguments["snapshot_key"]))]
+    return [site.name for site in searched_sites(stored_snapshot(job.arguments["snapshot_key"]))]
 
 
 def work(job: Job, name: str) -> None:
-    daily_levels(site_inputs(_snapshot(job.arguments["snapshot_key"]), name), DatabaseStore())
+    with saving_together() as store:
+        daily_levels(site_inputs(stored_snapshot(job.arguments["snapshot_key"]), name), store)
 
 
 def finish(job: Job, commit: Commit) -> None:
-    snapshot = _snapshot(job.arguments["snapshot_key"])
+    snapshot = stored_snapshot(job.arguments["snapshot_key"])
     suggestions = find_steps(snapshot, DatabaseStore())
     with commit():
         job.log(

@@ -16,7 +16,7 @@ from tasks.remembering import per_run
 
 
 @lru_cache(maxsize=4)
-def _stored_snapshot(key: str) -> Snapshot:
+def stored_snapshot(key: str) -> Snapshot:
     return get_value(DatabaseStore(), key, Snapshot)
 
 
@@ -88,7 +88,7 @@ class Run(models.Model):
         return self.status in self.FINAL
 
     def snapshot(self) -> Snapshot:
-        return _stored_snapshot(self.snapshot_key)
+        return stored_snapshot(self.snapshot_key)
 
     def overview(self) -> ForecastResult:
         """Totals, flags and diagnostics, with no sites."""

@@ -14,8 +14,9 @@ from django.db.models import Q
 from django.db.models.functions import Length
 
 from forecasting.errors import ZonecastError
+from network.locks import Lock, hold
 from network.models import Blob
-from network.store import DatabaseStore, lock_caches
+from network.store import DatabaseStore
 from tasks.models import Job
 
 # Any kind that is not listed, such as readings, snapshots and uploads, is never deleted.
@@ -38,7 +39,7 @@ class Pruned:
 def prune_caches(*, dry_run: bool = False) -> Pruned:
     """A blob stays if its key appears in any row of any table, or inside a blob that stays."""
     with transaction.atomic():
-        lock_caches(pruning=True)
+        hold(Lock.CACHES)
         _hold_back_jobs()
         sizes = dict(Blob.objects.filter(_IS_CACHED).values_list("key", Length("data")))
         unneeded = sorted(set(sizes) - _needed_keys())
