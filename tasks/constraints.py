@@ -29,9 +29,13 @@ class Constraint:
         return {year: 100 * mva / firm_mva if firm_mva else None for year, mva, firm_mva in rows}
 
 
-@per_run(maxsize=4)
 def constraints_of(run: Run, poe: int) -> list[Constraint]:
     """At one of `CONSTRAINT_LEVELS`: the soonest first, and then the most at risk."""
+    return list(_constraints(run, poe))  # a copy, which the caller may sort
+
+
+@per_run(maxsize=4)
+def _constraints(run: Run, poe: int) -> list[Constraint]:
     column = {50: "first_year_over_firm", 10: "first_year_over_firm_poe10"}[poe]
     found = []
     for row in run.sites.exclude(**{column: None}).order_by("pk"):

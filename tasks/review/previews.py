@@ -23,21 +23,27 @@ def forecast_with(
     decision = GrowthDecision(
         substation=substation, season=case.season, choice=choice, growth_percent=growth_percent
     )
-    return _projected(run, decision)
+    try:
+        return _projected(run, decision)
+    except _PrunedError:  # raised, not returned, so that it is not remembered
+        return None
+
+
+class _PrunedError(Exception):
+    """Analysing a network again is a job, not a page's work."""
 
 
 @per_run(maxsize=256)
-def _projected(run: Run, decision: GrowthDecision) -> SiteForecast | None:
-    snapshot, analyses = run.snapshot(), _analyses(run)
-    if len(analyses) < len(snapshot.sites):  # analysing a network again is a job, not a page's work
-        return None
+def _projected(run: Run, decision: GrowthDecision) -> SiteForecast:
+    snapshot, wanted = run.snapshot(), (decision.substation, decision.season)
     trial = snapshot.replace(decisions=(*snapshot.decisions, decision))  # the last one holds
-    wanted = (decision.substation, decision.season)
-    return project_network(trial, analyses, DatabaseStore(), run.method, run.seed, {wanted}).of(
-        *wanted
-    )
+    result = project_network(trial, _analyses(run), DatabaseStore(), run.method, run.seed, {wanted})
+    return result.of(*wanted)
 
 
 @per_run(maxsize=1)
 def _analyses(run: Run) -> dict[str, SiteAnalysis]:
-    return stored_analyses(run.snapshot(), run.method, run.seed)
+    analyses = stored_analyses(run.snapshot(), run.method, run.seed)
+    if len(analyses) < len(run.snapshot().sites):
+        raise _PrunedError
+    return analyses

@@ -9,8 +9,11 @@ from forecasting.store import content_key
 from network.importing import import_paths
 from network.models import Blob
 from network.store import DatabaseStore, saving_together
+from tasks.review.cases import find_case, queue
+from tasks.review.previews import forecast_with
 from tasks.runs import create_run
 from tests.operations.support import every_report
+from tests.review.support import ALDER
 from tests.support import forecast_now
 from webui.maintenance.prune import prune_caches
 
@@ -60,6 +63,15 @@ def test_a_preview_during_a_prune_keeps_the_blobs_that_it_shares_with_what_is_pr
             wait([saving], timeout=0.5)  # its chance to get in before the prune is committed
         saving.result()
     assert keys() == {shared, new}
+
+
+def test_the_panels_previews_come_back_once_a_run_has_analysed_what_was_pruned(small_network):
+    run = forecast_now()
+    case = find_case(queue(run), ALDER, "summer")
+    prune_caches()
+    assert forecast_with(run, case, ALDER, "own", 1.5) is None
+    forecast_now()
+    assert forecast_with(run, case, ALDER, "own", 1.5).growth_percent[0] == 1.5
 
 
 def test_pruning_waits_for_jobs(small_network):

@@ -83,7 +83,7 @@ def forecast_preview(request: HttpRequest, name: str) -> HttpResponse:
     context: dict[str, Any] = {"view": view}
     if view.preview and view.forecast:
         try:
-            now = view.preview.result(view.name).of(view.name, view.season)
+            now = view.preview.result().of(view.name, view.season)
             context |= {"now": now, "moved": _moved_seasons(view.forecast, now)}
         except ZonecastError as failure:
             context["unavailable"] = str(failure)
