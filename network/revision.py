@@ -1,9 +1,11 @@
 """Values that change with every recorded edit, for the price of one query."""
 
+from collections.abc import Iterable
 from functools import cache
 from typing import Any
 
 from django.db import connection
+from django.db.models import Model
 
 from network.changes import audited_models
 from network.models import GrowthDecision
@@ -25,6 +27,12 @@ def edit_revision() -> Revision:
     with connection.cursor() as cursor:
         cursor.execute(_query())
         return tuple(sorted(cursor.fetchall()))
+
+
+def revision_of(revision: Revision, models: Iterable[type[Model]]) -> Revision:
+    """The part of it that changes with those models' records."""
+    names = {model.__name__ for model in models}
+    return tuple(row for row in revision if row[0] in names)
 
 
 def input_revision() -> Revision:

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable
-from itertools import compress
+from itertools import compress, groupby
 from operator import itemgetter
 from typing import Any
 
@@ -12,6 +12,7 @@ from forecasting.series import Channel
 from forecasting.store import BlockRef, Readings
 from network.changes import audited_models
 from network.models.readings import OWNER_FIELDS, ReadingBlock
+from network.models.sites import Meter, Station, Substation
 
 Row = dict[str, Any]
 RowsOf = Callable[..., list[Row]]
@@ -40,14 +41,26 @@ def quick_rows_of() -> RowsOf:
     return lambda model, **only: rows_of(model, **only) if model._meta.db_table in filled else []
 
 
+def owners_names() -> dict[str, dict[int, str]]:
+    """Of all that can have readings, by kind and id."""
+    return {
+        owner: dict(model._default_manager.order_by().values_list("pk", "name"))
+        for owner, model in zip(OWNER_FIELDS, (Substation, Meter, Station), strict=True)
+    }
+
+
 def readings_by_owner(forecast_year: int, first_year: int = 0) -> OwnerReadings:
     """The blocks up to that year, by (`substation`, `meter` or `station`) and name."""
     found: OwnerReadings = defaultdict(dict)
-    names = (f"{owner}__name" for owner in OWNER_FIELDS)
     blocks = ReadingBlock.objects.filter(year__range=(first_year, forecast_year)).order_by("pk")
-    rows = blocks.values_list("channel", "year", "key", "interval_minutes", "days", *names)
-    for channel, year, key, minutes, days, *owners in sorted(rows, key=itemgetter(0, 1)):
-        own = found[next(pair for pair in zip(OWNER_FIELDS, owners, strict=True) if pair[1])]
-        block = BlockRef(key=key, year=year, interval_minutes=minutes, days=days)
-        own[Channel(channel)] = (*own.get(channel, ()), block)
+    for owner in OWNER_FIELDS:
+        columns = (f"{owner}__name", "channel", "year", "key", "interval_minutes", "days")
+        rows = sorted(
+            blocks.exclude(**{owner: None}).values_list(*columns), key=itemgetter(0, 1, 2)
+        )
+        for (name, channel), own in groupby(rows, itemgetter(0, 1)):
+            found[owner, name][Channel(channel)] = tuple(
+                BlockRef(key=key, year=year, interval_minutes=minutes, days=days)
+                for _, _, year, key, minutes, days in own
+            )
     return found

@@ -1,16 +1,18 @@
 """Whether the inputs still are what a run read. The panel's decisions are no input here."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import date
 from functools import lru_cache
 from typing import Any
+
+from pydantic_core import to_jsonable_python
 
 from forecasting.errors import ZonecastError
 from forecasting.methods import method_names
 from forecasting.snapshot import Snapshot
 from forecasting.store import BlockRef, content_key, load_grid
 from network.revision import Revision, input_revision
-from network.snapshots import take_snapshot
+from network.snapshots import current_snapshot, take_snapshot
 from network.store import DatabaseStore
 from tasks.models import Run
 
@@ -21,6 +23,7 @@ LABELS = {
     "sensitivity": "sensitivity inputs",
     "regression": "regression inputs",
 }
+WITH_READINGS = (SITE, LABELS["stations"], "area readings")
 
 
 def changed_inputs(run: Run) -> tuple[str, ...]:
@@ -33,30 +36,53 @@ def changed_inputs(run: Run) -> tuple[str, ...]:
 
 @lru_cache(maxsize=256)
 def _changed_at(run: Run, snapshot_key: str, revision: Revision) -> tuple[str, ...]:
-    return read_changed_inputs(run)
+    return _changed(run, current_snapshot, _found_alike(snapshot_key))
 
 
 def read_changed_inputs(run: Run) -> tuple[str, ...]:
     """With no short cut, so that it also sees an edit that left no history."""
+    return _changed(run, take_snapshot, {})
+
+
+@lru_cache(maxsize=4)
+def _found_alike(snapshot_key: str) -> dict[str, object]:
+    """Filled by `differences`. A part that no edit has touched is not compared again."""
+    return {}
+
+
+def _changed(
+    run: Run, read: Callable[[int, str, date | None], Snapshot], alike: dict[str, object]
+) -> tuple[str, ...]:
     try:
-        now = take_snapshot(run.forecast_year, run.method, run.as_of)
+        now = read(run.forecast_year, run.method, run.as_of)
     except ZonecastError as failure:
         return (f"inputs that cannot be read ({failure})",)
     # Any run has terminal stations and feeders, which read the `sensitivity` group.
     unread = {f"{name} settings" for name in {*method_names()} - {run.method, "sensitivity"}}
-    return tuple(part for part in differences(run.snapshot(), now) if part not in unread)
+    return tuple(part for part in differences(run.snapshot(), now, alike) if part not in unread)
 
 
-def differences(old: Snapshot, new: Snapshot) -> tuple[str, ...]:
-    """The sites, and the other parts, in which two snapshots differ."""
-    same = {name for name, site in old.site.items() if site == new.site.get(name)}
-    before, after = _parts(old, same), _parts(new, same)
-    return tuple(
-        name
-        for name in after | before
-        if before.get(name) != after.get(name)
-        and _as_read(before.get(name), old) != _as_read(after.get(name), new)
-    )
+def differences(
+    old: Snapshot, new: Snapshot, alike: dict[str, object] | None = None
+) -> tuple[str, ...]:
+    """The sites, and the other parts, in which two snapshots differ.
+
+    `alike` has parts that are known to read as the old snapshot's do, and gains those found now.
+    """
+    before, after, alike = _parts(old), _parts(new), {} if alike is None else alike
+    differing = []
+    for name in after | before:
+        was, now = before.get(name), after.get(name)
+        if now is alike.get(name, was):
+            continue
+        if was == now or (
+            name.startswith(WITH_READINGS)
+            and _as_read(to_jsonable_python(was), old) == _as_read(to_jsonable_python(now), new)
+        ):
+            alike[name] = now
+        else:
+            differing.append(name)
+    return tuple(differing)
 
 
 def in_words(changes: Sequence[str]) -> str:
@@ -66,14 +92,13 @@ def in_words(changes: Sequence[str]) -> str:
     return ", ".join(changes)
 
 
-def _parts(snapshot: Snapshot, skipped_sites: set[str]) -> dict[str, Any]:
-    fields = snapshot.model_dump(mode="json", exclude={"decisions", "later", "format", "sites"})
-    settings = fields.pop("settings")
-    sites = [s.model_dump(mode="json") for s in snapshot.sites if s.name not in skipped_sites]
+def _parts(snapshot: Snapshot) -> dict[str, object]:
+    apart = ("decisions", "later", "format", "sites", "settings")
+    fields = {n: getattr(snapshot, n) for n in Snapshot.model_fields if n not in apart}
     return {
-        **{LABELS.get(name, name.replace("_", " ")): value for name, value in fields.items()},
-        **{f"{group.replace('_', ' ')} settings": values for group, values in settings.items()},
-        **{SITE + site["name"]: site for site in sites},
+        **{LABELS.get(n, n.replace("_", " ")): value for n, value in fields.items()},
+        **{f"{group.replace('_', ' ')} settings": values for group, values in snapshot.settings},
+        **{SITE + site.name: site for site in snapshot.sites},
     }
 
 
