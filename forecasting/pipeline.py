@@ -20,6 +20,7 @@ from forecasting.sites.weather import site_weather
 from forecasting.snapshot import Snapshot
 from forecasting.stages import stage
 from forecasting.store import Store
+from forecasting.surroundings import Surroundings
 from forecasting.technology.history import NetworkHistory, Registered
 from forecasting.technology.outcomes import Outcomes
 from forecasting.technology.restating import PastTechnology, restated_days_key
@@ -61,28 +62,40 @@ def finish_run(network: NetworkContext) -> tuple[ForecastResult, Outcomes]:
     return project_all(analysed(network), lambda result: with_flags(result, problems))
 
 
-def prepare_network(snapshot: Snapshot, store: Store, method: str, seed: int) -> NetworkContext:
-    """Every site's measured history and factors, and the steps that have happened at each."""
-    check_network(snapshot)
+def prepare_network(
+    snapshot: Snapshot, store: Store, method: str, seed: int, around: Surroundings | None = None
+) -> NetworkContext:
+    """Every site's measured history and factors, and the steps that have happened at each.
+
+    With `around`, the snapshot may be a part of a network, whose whole has been checked.
+    """
+    around = around or Surroundings()
+    if around.is_whole:
+        check_network(snapshot)
     chosen, registered, snapshot = get_method(method), Registered(snapshot), in_scenario(snapshot)
     records: Mapping[str, SiteRecord]
-    inputs, records = record_sites(snapshot, store)
-    diversity = measure_diversity(snapshot, records, store)
+    inputs, records = record_sites(snapshot, store, around)
+    diversity = measure_diversity(snapshot, records, store, around)
     factors = {season: resolve_factors(snapshot, records, diversity, season) for season in Season}
     if chosen.more_peaks:
         records = chosen.more_peaks(snapshot, records, factors)
     steps = {season: size_in_scenario(chosen.size_steps, snapshot, season) for season in Season}
     past = {s: Past(Supply(snapshot, s, factors[s]), records, factors[s], steps[s]) for s in Season}
-    technology = NetworkHistory(registered, store, inputs, records)
+    technology = NetworkHistory(registered, store, inputs, records, around)
     return NetworkContext(
-        snapshot, method, seed, store, inputs, records, diversity, factors, steps, past, technology
+        *(snapshot, method, seed, store, inputs, records, diversity, factors, steps, past),
+        technology=technology,
+        surroundings=around,
     )
 
 
 def analysed(network: NetworkContext) -> NetworkContext:
     """With every site's analysis. Those that are not stored are made now."""
-    arguments = {name: _arguments_in(network, name) for name in network.snapshot.site}
-    return replace(network, analyses=_analyse.each(network.store, arguments))
+    found = _analyse.each(network.store, _own_arguments(network))
+    none = dict.fromkeys(Season, SeasonAnalysis())
+    return replace(
+        network, analyses={name: found.get(name, none) for name in network.snapshot.site}
+    )
 
 
 def project_network(network: NetworkContext, wanted: Wanted | None = None) -> ForecastResult:
@@ -104,7 +117,7 @@ def finish_site(network: NetworkContext, name: str) -> None:
 
 
 def analysis_keys(network: NetworkContext) -> dict[str, str]:
-    return {name: _analyse.key(*_arguments_in(network, name)) for name in network.snapshot.site}
+    return {name: _analyse.key(*given) for name, given in _own_arguments(network).items()}
 
 
 def record_keys(snapshot: Snapshot) -> dict[str, str]:
@@ -130,6 +143,11 @@ def start_site(
 
 
 _Arguments = tuple[SiteInputs, SiteRecord, PastTechnology, Restatements, str, int]
+
+
+def _own_arguments(network: NetworkContext) -> dict[str, _Arguments]:
+    names = filter(network.surroundings.is_own, network.snapshot.site)
+    return {name: _arguments_in(network, name) for name in names}
 
 
 def _arguments_in(network: NetworkContext, name: str) -> _Arguments:

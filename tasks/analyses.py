@@ -7,6 +7,7 @@ from functools import lru_cache
 from forecasting.methods.base import NetworkContext
 from forecasting.pipeline import prepare_network
 from forecasting.snapshot import Snapshot
+from forecasting.surroundings import Surroundings
 from network.store import DatabaseStore, saving_together
 from tasks.models.runs import stored_snapshot
 
@@ -17,10 +18,13 @@ def not_stored(keys: Mapping[str, str]) -> list[str]:
     return [name for name, key in keys.items() if key not in stored]
 
 
-def prepared(snapshot: Snapshot, method: str, seed: int) -> NetworkContext:
+def prepared(
+    snapshot: Snapshot, method: str, seed: int, around: Surroundings | None = None
+) -> NetworkContext:
     """Any site that has not been cleansed is cleansed now, so ask `not_stored` first."""
     with saving_together() as store:
-        return replace(prepare_network(snapshot, store, method, seed), store=DatabaseStore())
+        network = prepare_network(snapshot, store, method, seed, around)
+    return replace(network, store=DatabaseStore())
 
 
 @lru_cache(maxsize=1)

@@ -20,8 +20,8 @@ from network.store import saving_together
 from tasks.analyses import not_stored
 from tasks.jobs import create_job
 from tasks.models import Job
-from tasks.previews import MAX_FRESH_RECORDS
 from tasks.runs import store_snapshot
+from tasks.scopes import MAX_FRESH_RECORDS
 
 KIND = "health"
 

@@ -1,147 +1,105 @@
 """What the inputs would give as they now stand. A preview is no run, and changes none."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Collection
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
-from datetime import date
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import product
+from typing import TypeVar
 
 from forecasting.errors import ZonecastError
 from forecasting.methods import DEFAULT_METHOD
-from forecasting.methods.base import NetworkContext, SiteAnalysis
-from forecasting.pipeline import (
-    DEFAULT_SEED,
-    analyse_site,
-    analysed,
-    analysis_keys,
-    project_network,
-    record_keys,
-    start_site,
-)
+from forecasting.methods.base import SiteAnalysis
+from forecasting.pipeline import DEFAULT_SEED, analyse_site, start_site
 from forecasting.results import ForecastResult
 from forecasting.sites.record import SiteRecord
-from forecasting.snapshot import Snapshot
-from forecasting.store import put_value
+from forecasting.snapshot import GrowthDecision, Snapshot
 from forecasting.technology.outcomes import Outcomes
 from forecasting.technology.scenarios import project_all
-from forecasting.topology import check_network
 from forecasting.values import Season
-from network.revision import Revision, edit_revision
-from network.snapshots import latest_complete_year, take_snapshot
-from network.store import DatabaseStore, saving_together
-from tasks.analyses import not_stored, prepared
+from network.snapshots import current_snapshot, latest_complete_year
+from network.store import saving_together
 from tasks.models import Run
-from tasks.runs import snapshot_key
+from tasks.runs import store_snapshot
+from tasks.scopes import Scope, whole, within_reach
 
-# Someone is waiting. Cleansing a site takes up to a second, and analysing one a quarter of that.
-MAX_FRESH_RECORDS, MAX_FRESH_ANALYSES = 5, 20
+Value = TypeVar("Value")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Preview:
-    """Equal where the results would be. It shares its cached analyses with runs."""
+    """It shares its cached analyses with runs."""
 
-    key: str
     method: str
     seed: int
-    snapshot: Snapshot = field(compare=False)
+    snapshot: Snapshot
+    run: Run | None = None
+    """The run that may stand for the sites that an edit cannot reach."""
 
     def replace(self, **changes: object) -> "Preview":
-        snapshot = self.snapshot.replace(**changes)
-        return Preview(snapshot_key(snapshot), self.method, self.seed, snapshot)
+        return replace(self, snapshot=self.snapshot.replace(**changes))
 
     def site(self, name: str) -> tuple[SiteRecord, SiteAnalysis | None]:
         """With no analysis where it waits on other sites, and too many have yet to be cleansed."""
+
+        def among_others(scope: Scope) -> tuple[SiteRecord, SiteAnalysis]:
+            with saving_together() as store:
+                network = replace(scope.prepared(), store=store)
+                return network.records[name], analyse_site(network, name)
+
+        with suppress(ZonecastError):
+            return self._around([name], among_others)
         with saving_together() as store:
-            record, analysis = start_site(self.snapshot, name, store, self.method, self.seed)
-        with suppress(ZonecastError), saving_together() as store:
-            network = replace(_network(self), store=store)
-            record, analysis = network.records[name], analyse_site(network, name)
-        return record, analysis
+            return start_site(self.snapshot, name, store, self.method, self.seed)
 
     def result(self, *names: str) -> ForecastResult:
         """With `names`, it may hold those sites alone, which is quicker.
 
         Raises `ZonecastError` where too many sites would have to be analysed first.
         """
-        return _projected(self, names)
+        return self._around(names, lambda scope: scope.project(set(product(names, Season)) or None))
+
+    def rest_as_in(self, name: str) -> Run | None:
+        """The run that stands for the sites out of that one's reach; None if all are projected."""
+        return self._around([name], lambda scope: None if scope.around.is_whole else self.run)
 
     def outcomes(self) -> Outcomes:
         """Every scenario. Raises `ZonecastError` as `result` does."""
-        return _outcomes(self)
+        return _outcomes(whole(self.snapshot, self.method, self.seed), self.snapshot.decisions)
 
-    def as_run(self) -> Run:
-        """Never saved. It lets what draws a run's snapshot and overview draw the preview's."""
-        overview = self.result().model_copy(update={"sites": ()})
-        if self.key not in DatabaseStore():
-            put_value(DatabaseStore(), self.key, self.snapshot)
+    def as_run(self, name: str) -> Run:
+        """Never saved. It lets what draws that site from a run draw it from the preview."""
         return Run(
             method=self.method,
             forecast_year=self.snapshot.forecast_year,
             seed=self.seed,
-            snapshot_key=self.key,
-            overview_json=overview.model_dump_json(),
+            snapshot_key=self._around([name], lambda scope: store_snapshot(scope.snapshot)),
+            overview_json=self.result(name).model_copy(update={"sites": ()}).model_dump_json(),
         )
 
-
-def _preview(forecast_year: int, method: str, seed: int, as_of: date | None = None) -> Preview:
-    return _preview_at(forecast_year, method, seed, as_of, edit_revision())
-
-
-@lru_cache(maxsize=2)
-def _preview_at(
-    forecast_year: int, method: str, seed: int, as_of: date | None, revision: Revision
-) -> Preview:
-    """The inputs are read again only after an edit."""
-    snapshot = take_snapshot(forecast_year, method, as_of)
-    return Preview(snapshot_key(snapshot), method, seed, snapshot)
+    def _around(self, names: Collection[str], work: Callable[[Scope], Value]) -> Value:
+        if self.run and names:
+            return within_reach(self.snapshot, self.run, names, work)
+        return work(whole(self.snapshot, self.method, self.seed))
 
 
 def preview_like(run: Run) -> Preview:
     """With that run's day, method and seed, so that only the inputs differ."""
-    return _preview(run.forecast_year, run.method, run.seed, run.as_of)
+    snapshot = current_snapshot(run.forecast_year, run.method, run.as_of)
+    return Preview(run.method, run.seed, snapshot, run)
 
 
 def preview_next(method: str = "") -> Preview:
     """The forecast that is in hand: the latest year, by the latest run's method and seed."""
     runs = Run.objects.finished().defer("overview_json")
-    run = (runs.filter(method=method) if method else runs).first()
-    if run is None:
-        return _preview(latest_complete_year(), method or DEFAULT_METHOD, DEFAULT_SEED)
-    if (latest := latest_complete_year()) > run.forecast_year:
-        return _preview(latest, run.method, run.seed)
-    return preview_like(run)
-
-
-@lru_cache(maxsize=3)
-def _projected(preview: Preview, names: tuple[str, ...]) -> ForecastResult:
-    network = _network(preview)
-    _refuse_long_wait(preview, analysis_keys(network), MAX_FRESH_ANALYSES)
-    wanted = set(product(names, Season)) if names else None
-    with saving_together() as store:
-        return project_network(replace(network, store=store), wanted)
+    run, latest = (runs.filter(method=method) if method else runs).first(), latest_complete_year()
+    if run and latest <= run.forecast_year:
+        return preview_like(run)
+    method, seed = (run.method, run.seed) if run else (method or DEFAULT_METHOD, DEFAULT_SEED)
+    return Preview(method, seed, current_snapshot(latest, method), run)
 
 
 @lru_cache(maxsize=1)
-def _outcomes(preview: Preview) -> Outcomes:
-    network = _network(preview)
-    _refuse_long_wait(preview, analysis_keys(network), MAX_FRESH_ANALYSES)
+def _outcomes(scope: Scope, decisions: tuple[GrowthDecision, ...]) -> Outcomes:
     with saving_together() as store:
-        return project_all(analysed(replace(network, store=store)))[1]
-
-
-@lru_cache(maxsize=1)
-def _network(preview: Preview) -> NetworkContext:
-    check_network(preview.snapshot)
-    _refuse_long_wait(preview, record_keys(preview.snapshot), MAX_FRESH_RECORDS)
-    return prepared(preview.snapshot, preview.method, preview.seed)
-
-
-def _refuse_long_wait(preview: Preview, keys: Mapping[str, str], most: int) -> None:
-    waiting = sum(bool(preview.snapshot.site[name].meters) for name in not_stored(keys))
-    if waiting > most:
-        raise ZonecastError(
-            f"The readings of {waiting} sites have yet to be analysed by the {preview.method} "
-            "method. Start a run, and the effect on the forecast will show here."
-        )
+        return project_all(replace(scope.analysed(), store=store))[1]

@@ -22,6 +22,7 @@ from forecasting.sites.inputs import SiteInputs
 from forecasting.sites.record import SeasonRecord, SiteRecord
 from forecasting.snapshot import Snapshot
 from forecasting.store import Store
+from forecasting.surroundings import Surroundings
 from forecasting.technology.history import NetworkHistory
 from forecasting.values import POE_LEVELS, Flag, Frozen, Season
 from forecasting.weather import DailyWeather
@@ -95,6 +96,7 @@ class NetworkContext:
     analyses: Mapping[str, SiteAnalysis] = field(default_factory=dict)
     wanted: Collection[tuple[str, Season]] | None = None
     """For a preview of these sites and seasons, a method may leave out the rest, and the totals."""
+    surroundings: Surroundings = field(default_factory=Surroundings)
 
     @cached_property
     def _supplies(self) -> dict[Season, Supply]:
@@ -129,6 +131,9 @@ class Method:
     """The size and timing of every step, past and future."""
     poe_basis: str = field(default=WEATHER_ALONE, kw_only=True)
     """What its POE levels cover."""
+    projects_parts: bool = field(default=False, kw_only=True)
+    """It takes all that depends on the whole network through `NetworkContext.surroundings`, so a
+    preview may give it only the sites that an edit can reach."""
     settings: type[SettingGroup] | None = None
     """Its own group, which takes the method's name."""
     more_peaks: (

@@ -56,7 +56,14 @@ class Projection:
         self.factors = network.factors[season]
         self.supply = Supply(self.snapshot, season, self.factors, generation=rules.generation)
         self.account = Account(self.supply)
-        self.growth = Growth(self.account, outlooks, self.factors, rules.poe, rules.steady_margin)
+        self.growth = Growth(
+            self.account,
+            outlooks,
+            self.factors,
+            rules.poe,
+            rules.steady_margin,
+            network.surroundings,
+        )
         self.due: dict[int, list[SizedStep]] = defaultdict(list)
         """The future steps, by years ahead."""
         for sized in sorted(network.steps[season] if steps is None else steps, key=lambda s: s.day):

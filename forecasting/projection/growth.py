@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from itertools import compress
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from forecasting.projection.rates import RegionalRates
 from forecasting.results import Part
 from forecasting.sites.factors import SiteFactors
 from forecasting.snapshot import SiteKind
+from forecasting.surroundings import Surroundings
 from forecasting.values import HORIZON_YEARS, NO_LOAD_MW, Floats, Mask, name_key, note, warning
 
 # A rate that fades holds for this many years, then goes half way in each as many.
@@ -46,10 +48,12 @@ class Growth:
         factors: Mapping[str, SiteFactors],
         poe: int,
         steady_margin: bool,
+        around: Surroundings,
     ) -> None:
         self._account, self._poe, self._steady_margin = account, POE[poe], steady_margin
         self._snapshot, self._season = account.supply.snapshot, account.supply.season
         self._sites = sites = account.supply.sites
+        self._around, self._names = around, [site.name for site in sites]
         self._rates = RegionalRates(self._snapshot, self._season)
         own = [outlooks.get(site.name) or Outlook() for site in sites]
         self._summed = np.array([outlook.summed for outlook in own])
@@ -184,8 +188,12 @@ class Growth:
                 changed[rows] += last + (target - last) * progress - own[rows]
             elif regional is not None:
                 weights = mw[rows] * self._diversity[rows]
-                mean = np.average(own[rows], weights=weights) if weights.sum() > 0 else own[rows]
-                shift[rows] = regional - mean
+                weight, weighted = self._around.total(
+                    f"own rates in {region}, {self._season} {year}",
+                    list(compress(self._names, rows)),
+                    np.stack([weights, weights * own[rows]], axis=1),
+                )
+                shift[rows] = regional - (weighted / weight if weight > 0 else own[rows])
             elif ahead == rules.own_rate_years + 1:
                 lacks = f"No regional rate covers {self._season} {year}: own rates go on till then."
                 for row in np.flatnonzero(rows):

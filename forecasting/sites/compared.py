@@ -9,10 +9,11 @@ from forecasting.sites.record import SiteRecord
 from forecasting.snapshot import Snapshot
 from forecasting.stages import stage
 from forecasting.store import Store
+from forecasting.surroundings import Surroundings
 
 
 def record_sites(
-    snapshot: Snapshot, store: Store
+    snapshot: Snapshot, store: Store, around: Surroundings | None = None
 ) -> tuple[dict[str, SiteInputs], dict[str, SiteRecord]]:
     """Each site is recorded alone, and those with a shared fault again, from one cleansing."""
     inputs = {name: site_inputs(snapshot, name) for name in snapshot.site}
@@ -22,7 +23,12 @@ def record_sites(
         for name, record in records.items()
         if record.cleansing_key and not inputs[name].kind.is_dedicated
     }
-    faults = _shared_faults(store, keys) if len(keys) > 1 else {}
+    everywhere = (around or Surroundings()).held(
+        "shared faults",
+        dict[str, tuple[date, ...]],
+        lambda: _shared_faults(store, keys) if len(keys) > 1 else {},
+    )
+    faults = {name: days for name, days in everywhere.items() if name in keys}
     for name, days in faults.items():
         inputs[name] = inputs[name].model_copy(update={"shared_faults": days})
     return inputs, records | record_site.each(store, {name: (inputs[name],) for name in faults})

@@ -4,6 +4,7 @@ import math
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
+from functools import partial
 
 import numpy as np
 from pydantic import Field
@@ -19,6 +20,7 @@ from forecasting.sites.used import UsedSeasons, put_used_seasons
 from forecasting.snapshot import Snapshot
 from forecasting.stages import stage
 from forecasting.store import BlockRef, Store, get_blocks, load_grid
+from forecasting.surroundings import Surroundings
 from forecasting.topology import all_parents, counts_in_system_total, is_top_level
 from forecasting.values import Frozen, Season
 
@@ -66,7 +68,7 @@ class _Member(Frozen):
 
 
 def measure_diversity(
-    snapshot: Snapshot, records: Mapping[str, SiteRecord], store: Store
+    snapshot: Snapshot, records: Mapping[str, SiteRecord], store: Store, around: Surroundings
 ) -> Diversity:
     used = {name: own for name in snapshot.site if (own := records[name].used)}
     children: dict[str, list[str]] = {}
@@ -94,15 +96,22 @@ def measure_diversity(
         ]
         return counted or names
 
+    def to_parent(parent: str, members: list[str]) -> Coincidence:
+        own = partial(measure, members, used.get(parent), members)
+        if not around.is_whole and around.is_own(parent):
+            return own()
+        return around.held(f"diversity at {parent}", Coincidence, own)
+
+    def to_area(area: str, members: list[str]) -> Coincidence:
+        return around.held(
+            f"diversity in {area}",
+            Coincidence,
+            lambda: measure(members, _area_meter(snapshot, store, area), in_total(members)),
+        )
+
     return Diversity(
-        by_parent={
-            parent: measure(members, used.get(parent), members)
-            for parent, members in children.items()
-        },
-        by_area={
-            area: measure(members, _area_meter(snapshot, store, area), in_total(members))
-            for area, members in top_level.items()
-        },
+        by_parent={parent: to_parent(parent, members) for parent, members in children.items()},
+        by_area={area: to_area(area, members) for area, members in top_level.items()},
     )
 
 

@@ -65,10 +65,14 @@ class Designs:
 
     def load(self, name: str) -> UnderlyingLoad:
         """From its own readings or, failing those, from its sites'."""
-        if name not in self._loads:
-            arguments = self._arguments(name) if name in self._snapshot.site else None
+        if name not in self._loads and name in self._snapshot.site:
+            arguments = self._arguments(name)
             own = own_underlying(self._network.store, *arguments) if arguments else UnderlyingLoad()
             self._loads[name] = own if own.seasons else self._summed(name) or own
+        elif name not in self._loads:
+            self._loads[name] = self._network.surroundings.held(
+                f"load of {name}", UnderlyingLoad, lambda: self._summed(name) or UnderlyingLoad()
+            )
         return self._loads[name]
 
     def days(self, name: str) -> DesignDays:

@@ -14,6 +14,7 @@ from forecasting.sites.inputs import SiteInputs
 from forecasting.sites.record import SiteRecord
 from forecasting.snapshot import Snapshot
 from forecasting.store import Store
+from forecasting.surroundings import Surroundings
 from forecasting.technology.allocation import Origin
 from forecasting.technology.estimation import estimated_history, network_growth
 from forecasting.technology.inputs import BATTERY, FOLLOW_THE_SUN, SOLAR
@@ -114,10 +115,11 @@ class NetworkHistory:
         store: Store,
         inputs: Mapping[str, SiteInputs],
         records: Mapping[str, SiteRecord],
+        around: Surroundings,
     ) -> None:
         self.registered, self.snapshot = registered, registered.snapshot
         self.supply = undiversified(self.snapshot, Season.SUMMER)
-        self._store = store
+        self._store, self._around = store, around
         self.measuring = {
             name: registered.measuring(inputs[name], record)
             for name, record in records.items()
@@ -158,9 +160,10 @@ class NetworkHistory:
         lowest = {
             n: own for n, own in estimates.items() if not estimates.keys() & self.sites_below(n)
         }
-        growth = network_growth(lowest, self.snapshot.forecast_year)
+        year = self.snapshot.forecast_year
+        growth = self._around.held("solar growth", float, lambda: network_growth(lowest, year))
         cutoff = self.snapshot.cutoff
-        now = year_reached(self.snapshot.forecast_year, self.snapshot.settings.calendar)
+        now = year_reached(year, self.snapshot.settings.calendar)
         return {
             name: estimated_history(own, growth, cutoff, now) for name, own in estimates.items()
         }

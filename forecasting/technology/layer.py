@@ -1,7 +1,6 @@
 """Laying one scenario's technology over a method's result, at every site and total."""
 
 from collections.abc import Mapping
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -48,10 +47,12 @@ class Layer:
     def __init__(self, network: NetworkContext) -> None:
         self.history, self.snapshot = network.technology, network.snapshot
         self.designs, self.technologies = Designs(network), technologies_of(network)
-        self.members = total_members(self.history.supply)
+        self._around = network.surroundings
+        self.members = total_members(self.history.supply) if network.wanted is None else {}
         self.names = (*self.snapshot.site, *self.members)
         self._calendar, self._year = self.snapshot.settings.calendar, self.snapshot.forecast_year
         self._shapes = Shapes(self.snapshot.technology.shapes, self._calendar, self._year)
+        self._holders = list(self._all_holders().values()) if self.technologies else []
 
     def outcome(
         self, scenario: Scenario, seen: Snapshot, result: ForecastResult, *, minima: bool
@@ -82,9 +83,9 @@ class Layer:
                 self._lay_minimum(outcome, at, forecasts)
         return outcome
 
-    @cached_property
-    def _holders(self) -> list[Holder]:
-        cutoff, holders = self.snapshot.cutoff, []
+    def _all_holders(self) -> dict[str, Holder]:
+        cutoff, holders = self.snapshot.cutoff, {}
+        days = cutoff, (cutoff - pd.DateOffset(years=1)).date()
         for name, site in self.snapshot.site.items():
             if self.snapshot.is_retired(name) or site.kind is SiteKind.GENERATOR:
                 continue
@@ -97,10 +98,10 @@ class Layer:
             takes = not site.kind.is_dedicated and not (site.kind.is_bulk_supply and supplies_zones)
             today, year_ago = (
                 {technology: own.on(day) for technology, own in self.history.own[name].items()}
-                for day in (cutoff, (cutoff - pd.DateOffset(years=1)).date())
+                for day in days
             )
-            holders.append(Holder(name, site.region, takes * max(peak_mw, 0), today, year_ago))
-        return holders
+            holders[name] = Holder(name, site.region, takes * max(peak_mw, 0), today, year_ago)
+        return self._around.with_others("holders of technology", dict[str, Holder], holders)
 
     def _allocated(
         self, scenario: Scenario
@@ -118,6 +119,8 @@ class Layer:
             for holder, years, origin in zip(
                 self._holders, found.quantities, found.origins, strict=True
             ):
+                if holder.name not in own:
+                    continue
                 today, year_before, quantity = own[holder.name][:, position]
                 today[:], year_before[0], year_before[1:], quantity[:] = (
                     years[0],

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property
+from itertools import product
 
 from pydantic import Field
 
@@ -14,6 +15,7 @@ from forecasting.results import ForecastResult
 from forecasting.snapshot import RegionalRate, Snapshot, StepChange, StepKind
 from forecasting.stages import stage
 from forecasting.store import Store, content_key
+from forecasting.surroundings import Surroundings
 from forecasting.technology.arrays import put_content
 from forecasting.technology.inputs import Scenario, Uptake
 from forecasting.technology.layer import Layer, technologies_of
@@ -52,7 +54,8 @@ def project_default(network: NetworkContext) -> ForecastResult:
         steps, sites = network.snapshot.step_changes, network.snapshot.sites
         sources = {step.from_substation for step in steps if step.kind is StepKind.TRANSFER}
         sources |= {site.name for site in sites if site.retired}
-        more = {(name, season) for name in sources for _, season in network.wanted}
+        seasons = {season for _, season in network.wanted}
+        more = product(filter(network.surroundings.is_own, sources), seasons)
         network = replace(network, wanted={*network.wanted, *more})
     layer, result = Layer(network), project(network)
     scenario = network.snapshot.technology.all_scenarios()[0]
@@ -91,9 +94,9 @@ class _Run:
         network, seen = self._network, in_scenario(self._network.technology.snapshot, scenario.name)
         if not (account := next((known for known in self._accounts if known[0] == seen), None)):
             steps = {s: size_in_scenario(self._method.size_steps, seen, s) for s in Season}
-            result = self._flagged(
-                self._method.project(replace(network, snapshot=seen, steps=steps))
-            )
+            # Its own surroundings, since the run's notes are of the default scenario.
+            variant = replace(network, snapshot=seen, steps=steps, surroundings=Surroundings())
+            result = self._flagged(self._method.project(variant))
             account = seen, result, put_content(network.store, "result", result)
             self._accounts.append(account)
         outcome = self.layer.outcome(scenario, seen, account[1], minima=True)

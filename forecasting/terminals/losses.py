@@ -3,18 +3,24 @@
 Arrays hold today and then each forecast year, in their last axis.
 """
 
+from collections import defaultdict
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
+from functools import partial
 
 import numpy as np
 
 from forecasting.method_inputs.sensitivity import FlowKind
 from forecasting.projection.supply import Supply
 from forecasting.snapshot import SiteKind
+from forecasting.surroundings import Surroundings
+from forecasting.technology.arrays import Array
 from forecasting.values import HORIZON_YEARS, Floats, Frozen
 
 _SIGNS = {FlowKind.IMPORT: 1, FlowKind.EXPORT: -1, FlowKind.RAILWAY: 0}
+_ZONES, _LOSSES, _CROSS_BORDER = range(3)
+_TOTAL_SHAPE = (3, HORIZON_YEARS + 1)
 
 
 class Balance(Frozen):
@@ -36,12 +42,23 @@ class Loads:
     """What is connected at a station itself."""
     step_mw: Mapping[str, Floats] = field(default_factory=dict)
     """The part of `site_mw` that came as steps."""
+    index: Mapping[int, Floats] = field(default_factory=dict)
+    """By past year: all zones together over their actuals then, by weather and growth alone."""
+    others_mw: Floats = field(default_factory=lambda: np.zeros((2, *_TOTAL_SHAPE)))
+    """The share of the total that a preview's other sites have: what is fixed, and what scales."""
 
     def scaled(self, names: Collection[str], scale: Floats) -> "Loads":
         def times(by_site: Mapping[str, Floats]) -> dict[str, Floats]:
             return {name: scale * mw if name in names else mw for name, mw in by_site.items()}
 
-        return replace(self, site_mw=times(self.site_mw), step_mw=times(self.step_mw))
+        fixed_mw, scaling_mw = self.others_mw
+        return replace(
+            self,
+            site_mw=times(self.site_mw),
+            step_mw=times(self.step_mw),
+            index={year: scale * index for year, index in self.index.items()},
+            others_mw=np.array([fixed_mw, scale * scaling_mw]),
+        )
 
 
 @dataclass(frozen=True)
@@ -75,7 +92,9 @@ class Stations:
         actual_mw: Mapping[str, Mapping[int, float]],
         forecast: Collection[str],
         steps_mw: Mapping[str, float],
+        around: Surroundings | None = None,
     ) -> None:
+        self.around = around or Surroundings()
         self.supply, self.snapshot, self.season = supply, supply.snapshot, supply.season
         self._actual_mw, self._steps_mw = actual_mw, steps_mw
         site, self.latest = self.snapshot.site, self.snapshot.latest_year(self.season)
@@ -98,6 +117,18 @@ class Stations:
             for name in sorted(self._loaded)
             if site[name].kind is not SiteKind.TERMINAL
         }
+        self._top_level = [
+            name for name, own in self._in_total.items() if own.any() and self.around.is_own(name)
+        ]
+
+    def indexed(self, loads: Loads, stage: str = "") -> Loads:
+        """With the index that unexplained load grows by. `stage` tells a run's loads apart."""
+        index = {}
+        for year in sorted({balance.year for balance in self.balances.values()}):
+            key, work_out = f"{self.season} {stage} over {year}", partial(self._index, loads, year)
+            if len(found := self.around.held(key, Array, work_out)):
+                index[year] = found
+        return replace(loads, index=index)
 
     def rolled_up(self, loads: Loads) -> Loads:
         """What the stations would be, with these loads at their sites."""
@@ -119,7 +150,7 @@ class Stations:
                 losses_mw = balance.losses_mw * (zones_mw / balance.zones_mw) ** 2
                 warmed = float(zones_mw.flat[0]) / balance.zones_mw
             if balance.unexplained_mw:
-                index = self._network_index(loads, balance.year)
+                index = loads.index.get(balance.year, 1)
                 unexplained_mw += balance.unexplained_mw * index * np.array(open_by_year)
         cross_border_mw = railway_mw = 0.0
         for flow in self.snapshot.sensitivity.flows_at(name, self.season, self.latest):
@@ -132,23 +163,45 @@ class Stations:
 
     def total(self, loads: Loads) -> Parts:
         """At the system's peak, with unexplained load among the losses."""
-        zones_mw, losses_mw = np.zeros((2, HORIZON_YEARS + 1))
-        cross_border_mw = 0.0
-        for name, weight in self._in_total.items():
-            zones_mw += weight * loads.site_mw[name]
-        for name in self.names:
-            parts = self.parts(name, loads)
-            lost_mw = parts.losses_mw + parts.unexplained_mw
-            cross_border_mw += parts.cross_border_mw
-            losses_mw += self._in_total.get(name, 1) * lost_mw
-            if name in self._in_total:  # an STS, whose demand holds its losses and railway
-                zones_mw -= self._in_total[name] * (lost_mw + parts.railway_mw)
-            else:
-                zones_mw += loads.direct_mw.get(name, 0)
-        return Parts(zones_mw, losses_mw, 0 * losses_mw, cross_border_mw)
+        mw = sum(self._shares_of_total(loads).values(), loads.others_mw.sum(axis=0))
+        return Parts(mw[_ZONES], mw[_LOSSES], 0 * mw[_LOSSES], float(mw[_CROSS_BORDER, 0]))
 
-    def _network_index(self, loads: Loads, year: int) -> Floats | float:
-        """All zones together over their actuals, by weather and growth alone."""
+    def with_others(self, loads: Loads, stage: str) -> Loads:
+        """With the rest of the total, as `note_total` left it for that stage."""
+        others_mw = self.around.sum_of_others(f"{self.season} {stage} total")
+        return replace(loads, others_mw=loads.others_mw + others_mw)
+
+    def note_total(self, loads: Loads, stage: str, scale: Floats) -> None:
+        """Each site's share, as a line that is true at no scale and at that one."""
+        if not self.around.is_whole:
+            return
+        fixed, scaled = (
+            self._shares_of_total(self.rolled_up(loads.scaled(self.scalable, by)))
+            for by in (0 * scale, scale)
+        )
+        rows = [(fixed[name], (scaled[name] - fixed[name]) / scale) for name in fixed]
+        shape = (len(rows), 2, *_TOTAL_SHAPE)
+        self.around.note_by_site(
+            f"{self.season} {stage} total", list(fixed), np.reshape(rows, shape)
+        )
+
+    def _shares_of_total(self, loads: Loads) -> dict[str, Floats]:
+        shares: dict[str, Floats] = defaultdict(lambda: np.zeros(_TOTAL_SHAPE))
+        for name in self._top_level:
+            shares[name][_ZONES] = self._in_total[name] * loads.site_mw[name]
+        for name in filter(self.around.is_own, self.names):
+            parts, mw = self.parts(name, loads), shares[name]
+            lost_mw = parts.losses_mw + parts.unexplained_mw
+            mw[_CROSS_BORDER] = parts.cross_border_mw
+            mw[_LOSSES] = self._in_total.get(name, 1) * lost_mw
+            if name in self._in_total:  # an STS, whose demand holds its losses and railway
+                mw[_ZONES] -= self._in_total[name] * (lost_mw + parts.railway_mw)
+            else:
+                mw[_ZONES] += loads.direct_mw.get(name, 0)
+        return shares
+
+    def _index(self, loads: Loads, year: int) -> Floats:
+        """Empty where no zone has an actual."""
         zones = [
             name
             for name in sorted(self._loaded)
@@ -157,7 +210,7 @@ class Stations:
         ]
         actual_mw = sum(self._actual_mw[name][year] for name in zones)
         grown_mw = sum(loads.site_mw[name] - loads.step_mw.get(name, 0) for name in zones)
-        return grown_mw / actual_mw if actual_mw > 0 else 1
+        return np.divide(grown_mw, actual_mw) if actual_mw > 0 else np.empty(0)
 
     def _supplied_actual_mw(self, name: str, year: int) -> float | None:
         """With that season's own diversity. None if a site that was then there has no peak."""

@@ -195,4 +195,4 @@ def compare_run(
     stations = Stations(
         Supply(snapshot, season, sites, generation=False), actual_mw, site_mw, steps_mw
     )
-    return compare(stations, Loads(site_mw), top_down)
+    return compare(stations, stations.indexed(Loads(site_mw)), top_down)

@@ -20,6 +20,7 @@ from tasks.analyses import not_stored, stored_network
 from tasks.kinds import Commit, JobKind
 from tasks.models import Job, Run, SiteResult
 from tasks.review.signoff import take_over_review
+from tasks.scopes import keep_notes
 
 ANALYSIS_OF = "the analysis of "
 
@@ -52,6 +53,7 @@ def finish(job: Job, commit: Commit) -> None:
     network = stored_network(run.snapshot_key, run.method, run.seed)
     with saving_together() as store:
         result, _ = finish_run(replace(network, store=store))
+        keep_notes(run, network, store)
     rows = [_row(run, snapshot.site[forecast.substation], forecast) for forecast in result.sites]
     run.overview_json = result.model_copy(update={"sites": ()}).model_dump_json()
     run.code_version = CODE_VERSION

@@ -31,8 +31,8 @@ def explanation(
         return {**module.explain_preview(request, preview, forecast), **common, "is_preview": True}
     with suppress(ZonecastError):  # the preview's own panel says why it has no forecast
         if preview:
-            run = preview.as_run()
-            forecast = preview.result().of(forecast.substation, forecast.season)
+            run = preview.as_run(forecast.substation)
+            forecast = preview.result(forecast.substation).of(forecast.substation, forecast.season)
             common["is_preview"] = True
     return {**module.explain(request, run, forecast), **common}
 

@@ -9,6 +9,7 @@ METHOD = Method(
     title="Calibrated (Zonecast)",
     summary="Starts from today's level in normal weather, and sets POE levels by its past errors.",
     analyse=analyse,
+    projects_parts=True,
     project=project,
     poe_basis="weather and forecast error",
 )

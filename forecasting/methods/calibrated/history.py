@@ -109,6 +109,15 @@ class LoadHistory:
 
     def standing(self, forecast_year: int) -> Standing | None:
         """From what was measured by that year's cut-off; None without a recent, positive peak."""
+        if forecast_year not in self._standings:
+            self._standings[forecast_year] = self._standing(forecast_year)
+        return self._standings[forecast_year]
+
+    @cached_property
+    def _standings(self) -> dict[int, Standing | None]:
+        return {}
+
+    def _standing(self, forecast_year: int) -> Standing | None:
         rules, latest = self.settings.calibrated, self.latest(forecast_year)
         peaks = self.corrected_mw
         years = sorted(y for y in peaks if latest - rules.response_years < y <= latest)

@@ -7,7 +7,6 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from functools import cached_property
 from statistics import fmean, median
 
 from forecasting.methods.calibrated.history import LoadHistory, Standing
@@ -66,6 +65,15 @@ class SiteView:
         return self.standing.start_mw * math.exp(self.lean)
 
 
+@dataclass(frozen=True)
+class Usual:
+    """The medians of the peers, as of one cut-off."""
+
+    growth: dict[int, float]
+    surprises: dict[int, float]
+    drift: float
+
+
 class Peers:
     """The sites that say what is usual in this network, for one season."""
 
@@ -74,49 +82,46 @@ class Peers:
         self.growth = yearly_medians(history.growth for history in histories.values())
         self.surprises = yearly_medians(history.surprises for history in histories.values())
 
+    def usual(self, forecast_year: int) -> Usual:
+        standings = (history.standing(forecast_year) for history in self.histories.values())
+        drifts = [own.drift for own in standings if own and own.drift is not None]
+        return Usual(
+            self.growth, self.surprises, median(drifts or [self.rules.drift_percent / 100])
+        )
+
     def at(self, forecast_year: int) -> "PeersThen":
-        return PeersThen(self, forecast_year)
+        then = PeersThen(self.usual(forecast_year), self.rules, forecast_year)
+        for name, history in self.histories.items():
+            if standing := history.standing(forecast_year):
+                then.sites[name] = then.view(history, standing)
+        return then
 
 
 class PeersThen:
     """From what was measured by one cut-off."""
 
-    def __init__(self, peers: Peers, forecast_year: int) -> None:
-        self._peers, self._year, rules = peers, forecast_year, peers.rules
-        self._standings = {n: h.standing(forecast_year) for n, h in peers.histories.items()}
-        drifts = [s.drift for s in self._standings.values() if s and s.drift is not None]
-        self._drift = median(drifts or [rules.drift_percent / 100])
-        growth = self._span(peers.growth, forecast_year)
+    def __init__(self, usual: Usual, rules: CalibratedSettings, forecast_year: int) -> None:
+        self.usual, self._rules, self._year = usual, rules, forecast_year
+        self.sites: dict[str, SiteView] = {}
+        """The peers themselves, where they are at hand."""
+        growth = self._span(usual.growth, forecast_year)
         self.long_trend, steadiness = steady_trend(growth, NETWORK_HALF_BELIEVED)
         lasting = rules.network_decline_share if self.long_trend < 0 else 1
         self.trend = self.long_trend * steadiness * lasting
 
     def _span(self, values: ByYear, last: int) -> dict[int, float]:
-        first = last - self._peers.rules.long_trend_years
+        first = last - self._rules.long_trend_years
         return {year: value for year, value in values.items() if first < year <= last}
 
     def _differences(self, own: ByYear, usual: ByYear, last: int) -> dict[int, float]:
         return {year: v - usual.get(year, 0) for year, v in self._span(own, last).items()}
 
-    @cached_property
-    def sites(self) -> dict[str, SiteView]:
-        """The peers themselves."""
-        return {
-            name: self._view(self._peers.histories[name], standing)
-            for name, standing in self._standings.items()
-            if standing
-        }
-
-    def view(self, history: LoadHistory) -> SiteView | None:
-        """Of any site; None without a recent, positive peak."""
-        standing = history.standing(self._year)
-        return self._view(history, standing) if standing else None
-
-    def _view(self, history: LoadHistory, standing: Standing) -> SiteView:
-        peers, year = self._peers, self._year
-        differences = self._differences(history.growth, peers.growth, year)
+    def view(self, history: LoadHistory, standing: Standing) -> SiteView:
+        """Of any site, peer or not."""
+        usual, year = self.usual, self._year
+        differences = self._differences(history.growth, usual.growth, year)
         difference, steadiness = steady_trend(differences, SITE_HALF_BELIEVED)
-        leans = self._differences(history.surprises, peers.surprises, history.latest(year))
+        leans = self._differences(history.surprises, usual.surprises, history.latest(year))
         return SiteView(
             standing=standing,
             lean=sum(leans.values()) / (len(leans) + LEAN_PRIOR_SEASONS),
@@ -124,5 +129,5 @@ class PeersThen:
             own_difference=difference * steadiness,
             long_trend=self.long_trend + difference,
             recent_trend=self.long_trend if standing.trend is None else standing.trend,
-            drift=self._drift if standing.drift is None else (standing.drift + self._drift) / 2,
+            drift=usual.drift if standing.drift is None else (standing.drift + usual.drift) / 2,
         )

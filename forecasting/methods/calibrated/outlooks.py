@@ -17,7 +17,7 @@ from forecasting.methods.calibrated.learning import (
     level_spreads,
     poe_ratios,
 )
-from forecasting.methods.calibrated.network import Peers, SiteView
+from forecasting.methods.calibrated.network import Peers, PeersThen, SiteView, Usual
 from forecasting.projection.outlook import Outlook, chosen_outlook
 from forecasting.results import Candidate
 from forecasting.snapshot import SiteKind
@@ -68,14 +68,21 @@ def find_outlooks(network: NetworkContext, season: Season) -> Outlooks:
     following = {n: h for n, h in histories.items() if not snapshot.site[n].kind.is_dedicated}
     zones = {n: h for n, h in following.items() if snapshot.site[n].kind is SiteKind.ZONE}
     teachers = zones if any(h.corrected_mw for h in zones.values()) else following
-    peers = Peers(teachers, snapshot.settings.calibrated)
-    lessons, today = learn(peers, snapshot.forecast_year), peers.at(snapshot.forecast_year)
+    rules, year, held = (
+        snapshot.settings.calibrated,
+        snapshot.forecast_year,
+        network.surroundings.held,
+    )
+    peers = Peers(teachers, rules)
+    lessons = held(f"{season} lessons", Lessons, lambda: learn(peers, year))
+    today = PeersThen(held(f"usual {season}", Usual, lambda: peers.usual(year)), rules, year)
 
     found = Outlooks({}, {}, histories)
-    oldest = snapshot.latest_year(season) - snapshot.settings.calibrated.response_years
+    oldest = snapshot.latest_year(season) - rules.response_years
     for name, history in histories.items():
         site = _Site(network, name, history)
-        if name in following and (view := today.sites.get(name) or today.view(history)):
+        if name in following and (standing := history.standing(year)):
+            view = today.view(history, standing)
             found.whole[name], found.weather_alone[name] = site.outlooks(view, lessons)
         elif max(history.corrected_mw, default=oldest) > oldest:
             found.whole[name] = found.weather_alone[name] = site.held_at_latest()

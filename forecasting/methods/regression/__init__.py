@@ -40,6 +40,7 @@ METHOD = Method(
     title="Regression (ActewAGL)",
     summary="Regresses each season's top peaks on year and weather, then adds block loads.",
     analyse=analyse,
+    projects_parts=True,
     size_steps=size_steps,
     more_peaks=listed_seasons,
     project=project,

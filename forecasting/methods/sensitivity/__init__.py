@@ -10,6 +10,7 @@ METHOD = Method(
     title="Sensitivity (United Energy)",
     summary="Corrects peaks by MW per °C, grows them in MW a year, then meets a top-down total.",
     analyse=analyse,
+    projects_parts=True,
     size_steps=size_steps,
     project=project,
     registers=(

@@ -17,7 +17,11 @@ def added_back_mw(network: NetworkContext, season: Season) -> dict[str, ByYear]:
     """
     snapshot, supply, past = network.snapshot, network.supply(season), network.past[season]
     years = {year for analysis in network.analyses.values() for year in analysis[season].peak_mw}
-    entered = [row for row in snapshot.sensitivity.added_back if row.season is season]
+    entered = [
+        row
+        for row in snapshot.sensitivity.added_back
+        if row.season is season and row.substation in snapshot.site
+    ]
     metered = {(r.substation, r.year) for r in entered if r.cause is AddBackCause.GENERATION}
     added: dict[str, ByYear] = {name: defaultdict(float) for name in snapshot.site}
     generation: dict[str, ByYear] = {name: defaultdict(float) for name in snapshot.site}

@@ -210,6 +210,8 @@ class _Corrector:
         tried = [
             (y, peak_mw[y], c) for y in years if peak_mw.get(y) and (c := day_c[y]) is not None
         ]
+        if not tried:
+            return None
         steps, weather = network.past[season].restatements(name), self.climate.source(station)
         fit = _fit_first(
             network.store, detail_key, steps, season, tried, options.holiday_area, weather

@@ -85,8 +85,8 @@ def terminal_winters(
             mw[POE[50] :] += poe50_mw - mw[POE[50]]
         _post(winter, name, reason, mw)
     for name, adjustment in adjustments.items():
-        launch_mw, mw = adjustment.winter_launch_mw, account.load[name][MW]
-        if launch_mw and name in winter.outlooks and mw[POE[50], 1] > 0:
+        launch_mw = adjustment.winter_launch_mw
+        if launch_mw and name in winter.outlooks and (mw := account.load[name][MW])[POE[50], 1] > 0:
             reason = f"Moved to its launch point of {launch_mw:g} MW."
             _post(winter, name, reason, mw * launch_mw / mw[POE[50], 1])
 

@@ -102,8 +102,11 @@ def _base_factors(
     """Diversity as it was in the base season: a mild one's would overstate the scaled zones."""
     bases = Counter(found.base_year for found in corrections.values() if found.fit)
     # One season for all, since the factors describe one moment.
-    year = max(bases, key=lambda year: (bases[year], year), default=None)
-    return _factors_in(network, season, year or network.snapshot.latest_year(season))
+    most = max(bases, key=lambda year: (bases[year], year), default=None)
+    year = most or network.snapshot.latest_year(season)
+    return _factors_in(
+        network, season, network.surroundings.held(f"base {season}", int, lambda: year)
+    )
 
 
 def _factors_in(network: NetworkContext, season: Season, year: int) -> dict[str, SiteFactors]:

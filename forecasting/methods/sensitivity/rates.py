@@ -4,12 +4,13 @@ import numpy as np
 
 from forecasting.projection.supply import Supply
 from forecasting.terminals.losses import Loads, Stations
-from forecasting.terminals.reconciliation import compare
+from forecasting.terminals.reconciliation import Comparison, compare
 from forecasting.terminals.top_down import TOTAL, TopDownForecast
 from forecasting.values import Season
 
 # A total this many times too large or too small is in another unit, or of another network.
 INCREDIBLE_RATIO = 10
+START = "start"
 
 
 def top_down_chain(supply: Supply, name: str, ahead: int) -> list[str]:
@@ -27,9 +28,14 @@ class TopDownRates:
             stations.season,
         )
         years = self._snapshot.future_years(self._season)
+        start = stations.with_others(stations.indexed(start, START), START)
+        stations.note_total(start, START, np.ones(len(years) + 1))
         at_start = compare(stations, stations.rolled_up(start), top_down)
+        terminals = stations.around.with_others(
+            f"terminals at the start of {self._season}", dict[str, Comparison], at_start.terminals
+        )
         self._percent: dict[str, dict[int, float]] = {}
-        for name, line in {TOTAL: at_start.total, **at_start.terminals}.items():
+        for name, line in {TOTAL: at_start.total, **terminals}.items():
             if line.top_down_mw and line.bottom_up_mw[0] > 0:
                 mw = np.array([line.bottom_up_mw[0], *line.top_down_mw])
                 growth = (100 * (mw[1:] / mw[:-1] - 1)).tolist()

@@ -24,6 +24,7 @@ from forecasting.terminals.top_down import TOTAL, TopDownForecast
 from forecasting.values import HORIZON_YEARS, NO_LOAD_MW, Floats, Season, Severity
 
 RULES = Rules(poe=10, generation=False)
+GROWN = "grown"
 REASONS = {
     Part.RECONCILIATION: "Zones are scaled so that, with losses, they meet the top-down total.",
     Part.LOSSES: "Losses, which go with the square of demand.",
@@ -53,17 +54,19 @@ class ReconciledSeason:
         }
         entries = network.past[season].entries
         steps_mw = {n: sum(e.mw for e in entries(n) if not e.from_below) for n in outlooks}
-        self.stations = Stations(self.account.supply, actual_mw, outlooks, steps_mw)
+        around = network.surroundings
+        self.stations = Stations(self.account.supply, actual_mw, outlooks, steps_mw, around)
         # The first year's rate runs from the last season as it was, with its own diversity.
         last = Supply(self.snapshot, season, last_factors, generation=RULES.generation)
-        as_it_was = Stations(last, actual_mw, outlooks, steps_mw)
+        as_it_was = Stations(last, actual_mw, outlooks, steps_mw, around)
         rates = TopDownRates(as_it_was, self._loads(), top_down)
         self.top_down_years: dict[str, list[int]] = defaultdict(list)
         for ahead in range(1, HORIZON_YEARS + 1):
             early = ahead <= self.snapshot.settings.growth.adjusted_rate_years
             self.projection.advance(ahead, self._greater_rates(rates, ahead) if early else None)
 
-        loads, years = self.stations.rolled_up(self._loads()), self.snapshot.future_years(season)
+        grown = self.stations.with_others(self.stations.indexed(self._loads(), GROWN), GROWN)
+        loads, years = self.stations.rolled_up(grown), self.snapshot.future_years(season)
         self.preliminary_mw = loads.site_mw
         total_mw = top_down.mw(TOTAL, season, 10, years) if top_down else None
         scale = None
@@ -73,6 +76,7 @@ class ReconciledSeason:
             update={"first_year_percent": rates.measured_percent}
         )
         self.scale = np.concatenate([[1], np.ones(len(years)) if scale is None else scale])
+        self.stations.note_total(grown, GROWN, self.scale)
         self._post_stations(self.scale)
 
     def post_extra_mvar(self) -> None:
@@ -115,7 +119,8 @@ class ReconciledSeason:
 
     def _post_stations(self, scale: Floats) -> None:
         account, stations = self.account, self.stations.names
-        loads = self._loads(slice(None)).scaled(self.stations.scalable, scale)
+        levels = self.stations.indexed(self._loads(slice(None)), "levels")
+        loads = levels.scaled(self.stations.scalable, scale)
 
         def post(name: str, part: Part, load: Floats) -> None:
             account.post_adjustment(name, part, REASONS[part], load, stations)

@@ -10,6 +10,7 @@ METHOD = Method(
     title="Simulation (Ausgrid)",
     summary="Simulates 2,000 seasons to correct for weather, then extends a 5- or 7-year trend.",
     analyse=analyse,
+    projects_parts=True,
     project=from_outlooks(find_outlooks, Rules(steps_in_mva=True)),
     overrides=("knee_c", "working_days_only", "mild_season"),
 )

@@ -68,13 +68,17 @@ def _effect(record: StepChange, method: str) -> dict[str, Any]:
         preview = preview_next(method if method in method_names() else "")
     except ZonecastError as failure:
         return {"unavailable": str(failure)}
-    context: dict[str, Any] = {"forecast_year": preview.snapshot.forecast_year}
+    context: dict[str, Any] = {
+        "forecast_year": preview.snapshot.forecast_year,
+        "method": preview.method,
+    }
     try:
         found = effect_of(preview, step)
     except ZonecastError as failure:
         by_rules = standings(with_step(preview, step).snapshot, preview.method)[step.id]
         return context | {"unavailable": str(failure), "standings": by_rules}
     ends = found.sites[: 2 if step.from_substation else 1]
+    context["rest_as_in"] = preview.rest_as_in(step.substation)
     return context | {"effect": found, "standings": found.standings, "chart": effect_chart(ends)}
 
 

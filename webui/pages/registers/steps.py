@@ -17,7 +17,7 @@ from forecasting.values import Season
 from network.models.settings import house_method
 from network.registers.common import STEP_CHANGES
 from network.revision import Revision, input_revision
-from network.snapshots import latest_complete_year, take_snapshot
+from network.snapshots import current_snapshot, latest_complete_year
 from tasks.step_effects import Standing, standings
 from webui.access import Role, roles_of
 from webui.pages.registers.lists import PAGE_ROWS, filtered
@@ -85,7 +85,7 @@ def _table(steps: Any, found: Standings, edited_from: str) -> tables.Table:
 def _standings_at(revision: Revision) -> tuple[int, Standings]:
     """With their forecast year. The inputs are read again only after an edit."""
     year, method = latest_complete_year(), house_method()
-    return year, standings(take_snapshot(year, method), method)
+    return year, standings(current_snapshot(year, method), method)
 
 
 def steps(request: HttpRequest) -> HttpResponse:

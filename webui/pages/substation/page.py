@@ -107,12 +107,12 @@ def _open_tab(request: HttpRequest) -> str:
 
 
 def forecast_preview(request: HttpRequest, name: str) -> HttpResponse:
-    """Fetched after the page, since it projects the whole network."""
+    """Fetched after the page, since projecting takes a while."""
     view = site_view(request, name)
     context: dict[str, Any] = {"view": view}
     if view.preview and view.forecast:
         try:
-            now = view.preview.result().of(view.name, view.season)
+            now = view.preview.result(view.name).of(view.name, view.season)
             context |= {"now": now, "moved": _moved_seasons(view.forecast, now)}
         except ZonecastError as failure:
             context["unavailable"] = str(failure)
