@@ -67,11 +67,10 @@ def prepare_network(
 ) -> NetworkContext:
     """Every site's measured history and factors, and the steps that have happened at each.
 
-    With `around`, the snapshot may be a part of a network, whose whole has been checked.
+    With `around`, the snapshot may be a part of a network.
     """
     around = around or Surroundings()
-    if around.is_whole:
-        check_network(snapshot)
+    check_network(snapshot, is_whole=around.is_whole)
     chosen, registered, snapshot = get_method(method), Registered(snapshot), in_scenario(snapshot)
     records: Mapping[str, SiteRecord]
     inputs, records = record_sites(snapshot, store, around)

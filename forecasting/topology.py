@@ -78,8 +78,8 @@ def bottom_up(snapshot: Snapshot) -> list[Site]:
     return [snapshot.site[name] for name in order_bottom_up(parents)]
 
 
-def check_network(snapshot: Snapshot) -> None:
-    """Raise `NetworkError` for what no method could forecast."""
+def check_network(snapshot: Snapshot, *, is_whole: bool = True) -> None:
+    """Raise `NetworkError` for what no method could forecast. A part has all the technology."""
     if not snapshot.sites:
         raise NetworkError("There are no substations to forecast. Import some first.")
 
@@ -94,7 +94,7 @@ def check_network(snapshot: Snapshot) -> None:
     bottom_up(snapshot)
     steps, rates = snapshot.step_changes, snapshot.regional_rates
     snapshot.technology.check({step.scenarios for step in steps} | {r.scenarios for r in rates})
-    for name in snapshot.technology.substations():
+    for name in snapshot.technology.substations() if is_whole else ():
         check_known(name, "Technology is given for")
     for step in snapshot.step_changes:
         what = f"The {step.kind} of {step.date}"

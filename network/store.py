@@ -39,6 +39,7 @@ class DatabaseStore:
 class _Gathering(DatabaseStore):
     def __init__(self) -> None:
         self.unsaved: dict[str, bytes] = {}
+        self.is_gathering = True
 
     def holding(self, keys: Sequence[str]) -> set[str]:
         return super().holding(keys) | self.unsaved.keys() & keys
@@ -48,12 +49,18 @@ class _Gathering(DatabaseStore):
         return in_hand | super().fetch([key for key in keys if key not in in_hand])
 
     def update(self, blobs: Mapping[str, bytes]) -> None:
-        self.unsaved.update(blobs)
+        if self.is_gathering:
+            self.unsaved.update(blobs)
+        else:
+            super().update(blobs)
 
 
 @contextmanager
 def saving_together() -> Iterator[DatabaseStore]:
-    """A store whose new blobs are saved at the end, since each commit waits for the disk."""
+    """A store whose new blobs are saved at the end, since each commit waits for the disk.
+
+    What keeps it for longer, to work something out when asked, then writes straight through.
+    """
     gathering, database = _Gathering(), DatabaseStore()
     yield gathering
     if gathering.unsaved:
@@ -61,6 +68,7 @@ def saving_together() -> Iterator[DatabaseStore]:
             hold(Lock.CACHES, shared=True)
             stored = database.holding(list(gathering.unsaved))
             database.update({k: data for k, data in gathering.unsaved.items() if k not in stored})
+    gathering.unsaved, gathering.is_gathering = {}, False
 
 
 def _select(columns: str, keys: Sequence[str]) -> Iterator[Any]:

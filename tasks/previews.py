@@ -16,12 +16,14 @@ from forecasting.sites.record import SiteRecord
 from forecasting.snapshot import GrowthDecision, Snapshot
 from forecasting.technology.outcomes import Outcomes
 from forecasting.technology.scenarios import project_all
-from forecasting.values import Season
+from forecasting.values import Season, note
 from network.snapshots import current_snapshot, latest_complete_year
 from network.store import saving_together
 from tasks.models import Run
 from tasks.runs import store_snapshot
 from tasks.scopes import Scope, whole, within_reach
+
+REST_AS_IN_RUN = "rest_as_in_run"
 
 Value = TypeVar("Value")
 
@@ -57,11 +59,15 @@ class Preview:
 
         Raises `ZonecastError` where too many sites would have to be analysed first.
         """
-        return self._around(names, lambda scope: scope.project(set(product(names, Season)) or None))
 
-    def rest_as_in(self, name: str) -> Run | None:
-        """The run that stands for the sites out of that one's reach; None if all are projected."""
-        return self._around([name], lambda scope: None if scope.around.is_whole else self.run)
+        def project(scope: Scope) -> ForecastResult:
+            result = scope.project(set(product(names, Season)))
+            if scope.around.is_whole:
+                return result
+            rest = f"Sites that it cannot reach are taken as they are in {self.run}."
+            return result.model_copy(update={"flags": (note(REST_AS_IN_RUN, rest),)})
+
+        return self._around(names, project)
 
     def outcomes(self) -> Outcomes:
         """Every scenario. Raises `ZonecastError` as `result` does."""
@@ -97,6 +103,11 @@ def preview_next(method: str = "") -> Preview:
         return preview_like(run)
     method, seed = (run.method, run.seed) if run else (method or DEFAULT_METHOD, DEFAULT_SEED)
     return Preview(method, seed, current_snapshot(latest, method), run)
+
+
+def caveat_of(result: ForecastResult) -> str:
+    """What a preview's result assumes of the sites that it leaves out, if anything."""
+    return next((flag.message for flag in result.flags if flag.code == REST_AS_IN_RUN), "")
 
 
 @lru_cache(maxsize=1)

@@ -16,7 +16,6 @@ from forecasting.snapshot import GrowthDecision, Snapshot
 from forecasting.stages import CACHE_PREFIX, CODE_VERSION
 from forecasting.store import Store, content_key, get_value, put_value
 from forecasting.surroundings import Notes, NotNotedError, Surroundings
-from forecasting.topology import check_network
 from network.store import DatabaseStore, saving_together
 from tasks.analyses import not_stored, prepared
 from tasks.models import Run
@@ -84,7 +83,6 @@ def within_reach(
     """
     with suppress(NotNotedError):
         notes = _notes(key := _notes_key(run))
-        check_network(snapshot)
         part, around = part_around(snapshot, names, notes)
         own = sorted(filter(around.is_own, part.site))
         return work(Scope(_key(part, key, *own), run.method, run.seed, part, around))

@@ -10,7 +10,7 @@ from forecasting.snapshot import Snapshot, StepChange
 from forecasting.topology import sites_above
 from forecasting.values import Flag, Season, Severity
 from network import models
-from tasks.previews import Preview
+from tasks.previews import Preview, caveat_of
 
 UNSAVED_ID = 0
 
@@ -63,6 +63,7 @@ class StepEffect:
     sites: list[SiteEffect]
     consequences: list[str]
     """Other steps that it makes count or stop counting, and the warnings that it brings."""
+    caveat: str
 
 
 def standings(
@@ -112,6 +113,7 @@ def effect_of(preview: Preview, step: StepChange) -> StepEffect:
         standings={s: _as_projected(snapshot, including, step, s) for s in Season},
         sites=sites,
         consequences=list(dict.fromkeys(text for site in sites for text in _consequences(site))),
+        caveat=caveat_of(including),
     )
 
 

@@ -69,6 +69,13 @@ def test_the_panels_previews_come_back_once_a_run_has_analysed_what_was_pruned(s
     assert forecast_with(run, case, ALDER, "own", 1.5).growth_percent[0] == 1.5
 
 
+def test_a_store_that_is_kept_after_its_saving_loses_nothing(db):
+    with saving_together() as store:
+        store["cache-early:1"] = b"early"
+    store["cache-late:1"] = b"late"
+    assert keys() == {"cache-early:1", "cache-late:1"}
+
+
 def test_pruning_waits_for_jobs(small_network):
     run = create_run()
     with pytest.raises(ZonecastError, match=f"{run.job} has not finished"):

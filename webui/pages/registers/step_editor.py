@@ -78,7 +78,6 @@ def _effect(record: StepChange, method: str) -> dict[str, Any]:
         by_rules = standings(with_step(preview, step).snapshot, preview.method)[step.id]
         return context | {"unavailable": str(failure), "standings": by_rules}
     ends = found.sites[: 2 if step.from_substation else 1]
-    context["rest_as_in"] = preview.rest_as_in(step.substation)
     return context | {"effect": found, "standings": found.standings, "chart": effect_chart(ends)}
 
 

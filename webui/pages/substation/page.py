@@ -17,6 +17,7 @@ from network.editing import links_of, records_of, values_of
 from network.models import Substation
 from network.registers import REGISTERS, Register, common
 from network.registers.common import OVERRIDES, SUBSTATIONS
+from tasks.previews import caveat_of
 from webui.charts.forecast import forecast_chart, trend_chart
 from webui.methods import explanation
 from webui.pages.substation.bridge import bridge_context
@@ -112,8 +113,12 @@ def forecast_preview(request: HttpRequest, name: str) -> HttpResponse:
     context: dict[str, Any] = {"view": view}
     if view.preview and view.forecast:
         try:
-            now = view.preview.result(view.name).of(view.name, view.season)
-            context |= {"now": now, "moved": _moved_seasons(view.forecast, now)}
+            result = view.preview.result(view.name)
+            context |= {
+                "now": (now := result.of(view.name, view.season)),
+                "caveat": caveat_of(result),
+            }
+            context["moved"] = _moved_seasons(view.forecast, now)
         except ZonecastError as failure:
             context["unavailable"] = str(failure)
     return render(request, "substations/forecast_preview.html", context)
