@@ -12,10 +12,11 @@ from pytest import approx
 
 from forecasting.pipeline import finish_run, prepare_network, project_network, run_forecast
 from forecasting.reach import notes_of, part_around
-from forecasting.snapshot import GrowthDecision, RegionalRate, Snapshot
+from forecasting.snapshot import GrowthDecision, RegionalRate, Site, Snapshot
 from forecasting.surroundings import Notes, NotNotedError
 from tests.account.networks import METHODS, Network
 from tests.forecasting.builders import SUMMER, WINTER, step
+from tests.technology.support import installed, technology, through, uptake, zone
 
 FIRST, TODAY, LAST = date(2013, 8, 1), date(2020, 3, 31), date(2032, 1, 1)
 COPIES = "abcd"
@@ -72,11 +73,11 @@ def run(method):
     return result, Notes.model_validate_json(notes_of(whole).model_dump_json())
 
 
-def project_part(snapshot, names, method, notes):
+def project_part(snapshot, names, method, notes, store=None):
     part, around = part_around(snapshot, names, notes)
     assert len(part.sites) < len(snapshot.sites)
     own = set(product(filter(around.is_own, part.site), (SUMMER, WINTER)))
-    return project_network(prepare_network(part, {}, method, 1, around), own)
+    return project_network(prepare_network(part, store or {}, method, 1, around), own)
 
 
 def levels_mva(forecast):
@@ -128,3 +129,24 @@ def test_a_run_cannot_stand_for_the_rest_once_an_input_that_reaches_every_site_h
     with pytest.raises(NotNotedError):
         part_around(snapshot.replace(regional_rates=()), ["Steadya"], notes)
     part_around(snapshot.replace(settings={"review": {"signatures": 3}}), ["Steadya"], notes)
+
+
+def test_a_part_takes_its_share_of_a_scenarios_uptake_and_what_a_transfer_brings():
+    store, evening = {}, through(30, 34, 40, 32)
+    sites = [zone(store, name, (1 + n / 2) * evening) for n, name in enumerate("ABC")]
+    snapshot = Snapshot(
+        forecast_year=2020,
+        sites=[*sites, Site(name="New", commissioned=date(2022, 1, 1))],
+        step_changes=[step("transfer", "New", date(2022, 9, 1), 10, "A")],
+        technology=technology([installed("A", 5)], uptake("Fast", "vehicles", {2045: 90_000})),
+    )
+    whole = prepare_network(snapshot, store, "simulation", 1)
+    result = finish_run(whole)[0]
+
+    part = project_part(snapshot, ["New"], "simulation", notes_of(whole), store)
+
+    assert {forecast.substation for forecast in part.sites} == {"A", "New"}
+    for forecast in part.sites:
+        expected = result.of(forecast.substation, forecast.season)
+        assert expected.demand[50].mw[-1] > expected.demand[50].mw[4] + 1
+        assert levels_mva(forecast) == approx(levels_mva(expected), abs=1e-6)
