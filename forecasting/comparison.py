@@ -1,7 +1,7 @@
-"""Why a site's POE50 differs between two forecasts: its starting point, its growth or its steps.
+"""Why a site's POE50 differs between two forecasts: its start, growth, steps or technology.
 
-Each forecast is read as MW = last MW × (1 + g) + steps. The first is turned into the second one
-part at a time, in that order, so the three effects add up to the whole change.
+Each forecast is read as MW = last MW × (1 + g) + steps, with technology laid over that. The first
+is turned into the second one part at a time, in that order, so the effects add up to the change.
 """
 
 from collections.abc import Sequence
@@ -25,6 +25,7 @@ class Movement(Frozen):
     start_mw: float | None = None
     growth_mw: float | None = None
     steps_mw: float | None = None
+    technology_mw: float | None = None
 
     @property
     def change_mw(self) -> float:
@@ -62,6 +63,7 @@ class _Path:
     start_mw: float
     factors: Sequence[float]
     step_mw: Sequence[float]
+    technology_mw: float
 
 
 def common_years(before: SiteForecast, after: SiteForecast) -> range:
@@ -136,6 +138,7 @@ def _movement(
             "start_mw": restarted - _end_mw(old.start_mw, old.factors, old.step_mw),
             "growth_mw": regrown - restarted,
             "steps_mw": _end_mw(new.start_mw, new.factors, new.step_mw) - regrown,
+            "technology_mw": new.technology_mw - old.technology_mw,
         }
     return Movement(
         substation=name, season=season, year=year, before_mw=before_mw, after_mw=after_mw, **effects
@@ -144,7 +147,14 @@ def _movement(
 
 def _path(forecast: SiteForecast, first: int, last: int) -> _Path:
     """Growth is whatever the steps do not explain, so this holds for any method's arithmetic."""
-    mw = [forecast.start_mw or 0, *forecast.demand[50].mw]
+    laid_over = [entry for entry in forecast.entries if entry.is_technology]
+
+    def technology_mw(year: int) -> float:
+        """What came before the first year is in the starting point."""
+        return sum(entry.mw_in(year) - entry.mw_in(first - 1) for entry in laid_over)
+
+    whole_mw = enumerate((forecast.start_mw or 0, *forecast.demand[50].mw), forecast.years[0] - 1)
+    mw = [own_mw - technology_mw(year) for year, own_mw in whole_mw]
     years = range(forecast.years.index(first), forecast.years.index(last) + 1)
     factors = [
         (mw[n + 1] - forecast.step_mw[n]) / mw[n]
@@ -153,7 +163,7 @@ def _path(forecast: SiteForecast, first: int, last: int) -> _Path:
         for n in years
     ]
     steps = [mw[n + 1] - mw[n] * factor for n, factor in zip(years, factors, strict=True)]
-    return _Path(mw[years[0]], factors, steps)
+    return _Path(mw[years[0]], factors, steps, technology_mw(last))
 
 
 def _end_mw(mw: float, factors: Sequence[float], step_mw: Sequence[float]) -> float:

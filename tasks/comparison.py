@@ -39,6 +39,10 @@ class Comparison:
     """In what the two runs were given."""
 
     @property
+    def has_technology(self) -> bool:
+        return any(_shows(movement.technology_mw) for movement in self.movements)
+
+    @property
     def system_change_mw(self) -> float | None:
         before, after = self.system_mw
         return None if before is None or after is None else after - before
@@ -106,7 +110,7 @@ def changes_since(before: Run, after: Run) -> Changes:
 
 
 def _effects(movement: Movement) -> tuple[float | None, ...]:
-    return movement.start_mw, movement.growth_mw, movement.steps_mw
+    return movement.start_mw, movement.growth_mw, movement.steps_mw, movement.technology_mw
 
 
 def _shows(mw: float | None) -> bool:

@@ -9,6 +9,7 @@ from forecasting.doubts import find_doubts
 from forecasting.results import (
     Candidate,
     Demand,
+    Entry,
     Factor,
     ForecastResult,
     HistoryYear,
@@ -101,6 +102,26 @@ def test_last_years_forecast_starts_from_its_value_for_the_season_since():
     # It gave 100 × 1.1 + 4 = 114 for 2020, where this year's starts at 120.
     before = site(100, (10, 10), (4, 0), first=2020)
     assert effects(before, site(120, (10, 10), (0, 0)), 2021) == pytest.approx((6.6, 0, 0))
+
+
+def with_vehicles(forecast, added_mw):
+    mw = tuple(own + added for own, added in zip(forecast.demand[50].mw, added_mw, strict=True))
+    first = {"year": forecast.years[0], "mw": {50: added_mw}, "mvar": {50: (0,)}}
+    entry = Entry(part="vehicles", reason="", is_technology=True, **first)
+    demand = {50: forecast.demand[50].model_copy(update={"mw": mw})}
+    return forecast.model_copy(update={"entries": (entry,), "demand": demand})
+
+
+def test_technology_is_no_part_of_growth():
+    plain = site(100, (10, 10), (0, 0))
+    (moved,) = movements([with_vehicles(plain, (1, 3))], [with_vehicles(plain, (2, 8))], 2022)
+    assert (moved.start_mw, moved.growth_mw, moved.steps_mw) == pytest.approx((0, 0, 0))
+    assert moved.technology_mw == moved.change_mw == pytest.approx(5)
+
+    # Last year's 2 MW for 2020 are in this year's start. It then added 5 more, where this adds 1.
+    before = with_vehicles(site(100, (0, 0), (0, 0), first=2020), (2, 7))
+    (moved,) = movements([before], [with_vehicles(site(102, (0, 0), (0, 0)), (1, 2))], 2021)
+    assert (moved.start_mw, moved.growth_mw, moved.technology_mw) == pytest.approx((0, 0, -4))
 
 
 def test_a_site_in_one_forecast_only_moves_by_all_of_its_load():

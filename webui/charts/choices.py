@@ -76,6 +76,8 @@ def movements_chart(movements: Sequence[Movement]) -> Figure:
         ("Growth", "growth_mw", GREEN, "/"),
         ("Steps", "steps_mw", ORANGE, "."),
     ]
+    if any(movement.technology_mw for movement in movements):
+        effects.append(("Technology", "technology_mw", PURPLE, "x"))
     bars = [
         {
             "type": "bar",

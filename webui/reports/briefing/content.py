@@ -92,7 +92,8 @@ def _causes(source: Source, season: Comparison) -> str:
     zones = [m for m in season.movements if kinds[m.substation] is SiteKind.ZONE]
     parts_mw = {
         "starting points": sum(m.start_mw or 0 for m in zones),
-        "growth and technology": sum(m.growth_mw or 0 for m in zones),
+        "growth": sum(m.growth_mw or 0 for m in zones),
+        "technology": sum(m.technology_mw or 0 for m in zones),
         "step changes": sum(m.steps_mw or 0 for m in zones),
         "sites added or removed": sum(m.change_mw for m in zones if m.start_mw is None),
     }
