@@ -11,9 +11,9 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Collection
 from pathlib import Path
 
-from benchmarks import networks, table
+from benchmarks import networks, previews, table
 from benchmarks.installation import Installation
-from benchmarks.measuring import Figures, measure
+from benchmarks.measuring import Figures, Measurement, Plan
 from benchmarks.servers import Postgres, Redis, free_port
 from webui.home import CHECKOUT
 
@@ -23,8 +23,11 @@ PARTS = (
     "edits",
     "workers",
     "calibrated",
+    "backtest",
     "scenarios",
     "pages",
+    "first-visits",
+    "previews",
     "scale",
     "topdown",
 )
@@ -35,6 +38,12 @@ def _options(arguments: list[str]) -> Namespace:
     parser.add_argument("--part", action="append", choices=PARTS, help="default: all")
     parser.add_argument("--network", choices=("made-up", "real"), help="default: both")
     parser.add_argument("--sites", type=int, default=220, help="of the made-up network")
+    parser.add_argument(
+        "--made-up-files", type=Path, metavar="FOLDER", help="keep them there, to be used again"
+    )
+    parser.add_argument(
+        "--method", action="append", choices=previews.METHODS, help="of previews; default: all"
+    )
     parser.add_argument("--real-files", type=Path, default=networks.REAL_FILES, metavar="FOLDER")
     parser.add_argument("--browsing-seconds", type=float, default=20, metavar="N")
     parser.add_argument("--rounds", type=int, default=3, metavar="N", help="each on a new database")
@@ -61,35 +70,35 @@ def _machine() -> str:
 
 
 def _measure_networks(options: Namespace, parts: set[str], scratch: Path) -> list[str]:
-    port = free_port()
+    port, methods = free_port(), options.method or previews.METHODS
+    made_up_files = (options.made_up_files or scratch).resolve()
     with (
         Postgres(secrets.token_hex()) as database,
         Redis(["redis-server", "--port", str(port), "--save", ""], port) as queue,
     ):
 
         def measured(network: networks.Network, parts: Collection[str]) -> list[Figures]:
-            rounds = []
+            plan, rounds = Plan(parts, options.browsing_seconds, methods), []
             for _ in range(options.rounds):
                 installation = Installation(scratch, database, queue)
-                rounds.append(measure(network, installation, parts, options.browsing_seconds))
+                rounds.append(Measurement(network, installation, plan).take())
                 database.drop_database(installation.name)
             return rounds
 
         columns, growth = [], []
         if options.network != "real":
-            columns.append(measured(networks.made_up(options.sites, scratch / "large"), parts))
+            columns.append(measured(networks.made_up(options.sites, made_up_files), parts))
             if "scale" in parts and options.sites >= 10 * networks.FEWEST_SITES:
-                small = networks.made_up(options.sites // 10, scratch / "small")
-                growth.append(
-                    table.growth(measured(small, {"scale", *parts & {"edits"}}), columns[0])
-                )
+                small = networks.made_up(options.sites // 10, made_up_files)
+                growth.append(table.growth(measured(small, {"scale"}), columns[0]))
         if options.network != "made-up" and (options.real_files / "load.zip").exists():
             real = networks.real(options.real_files.resolve(), scratch / "real")
             columns.append(measured(real, parts - {"scale"}))
         elif options.network != "made-up":
             print(f"The real zones are not at {options.real_files}: skipped.", file=sys.stderr)
     notes = [line for rounds in columns for line in table.slow_pages(rounds)]
-    return [table.targets(columns), *growth, *notes] if columns else []
+    waits = [table.previews(rounds) for rounds in columns if rounds[0].step_previews]
+    return [table.targets(columns), *growth, *waits, *notes] if columns else []
 
 
 def main(arguments: list[str]) -> None:

@@ -7,7 +7,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
@@ -67,11 +67,15 @@ class Installation:
         with psycopg.connect(self.url) as connection:
             return connection.execute(statement).fetchall()
 
+    def zones(self) -> list[str]:
+        rows = self.query("SELECT name FROM network_substation WHERE kind = 'zone' ORDER BY id")
+        return [name for (name,) in rows]
+
     @contextmanager
-    def serving(self, workers: int) -> Iterator[None]:
+    def serving(self, workers: int, processes: int = 2) -> Iterator[None]:
         """The web server and that many workers, all ready."""
         with ExitStack() as running:
-            web = ("serve", "--workers=0", "--processes=2", f"--port={self.port}")
+            web = ("serve", "--workers=0", f"--processes={processes}", f"--port={self.port}")
             running.enter_context(self._running(*web))
             for _ in range(workers):
                 pulse = Path(self.environment["ZONECAST_HOME"], "worker-pulse")
@@ -88,20 +92,29 @@ class Installation:
 
     def timed_run(self, year: int, method: str) -> float:
         """Seconds from pressing Start until the results are stored."""
+        fields = {"forecast_year": year, "method": method, "seed": 1}
+        return self._timed_job(f"{method} run", "/runs/start/", "tasks_run", fields)
+
+    def timed_backtest(self, first_year: int, last_year: int, method: str) -> float:
+        """As `timed_run`."""
+        fields = {"first_year": first_year, "last_year": last_year, method: "on"}
+        return self._timed_job(f"{method} backtest", "/accuracy/start/", "tasks_backtest", fields)
+
+    def _timed_job(self, title: str, path: str, table: str, fields: Mapping[str, object]) -> float:
         visitor = self.visitor()
         status = "SELECT status, message FROM tasks_job WHERE finished IS NOT NULL AND id = "
         with psycopg.connect(self.url, autocommit=True) as connection:
             started = time.perf_counter()
-            reply = visitor.post("/runs/start/", forecast_year=year, method=method, seed=1)
-            if not (run := re.search(r"\d+", reply.headers.get("Location", ""))):
-                raise RuntimeError(f"The {method} run was refused ({reply.status}).")
-            status += f"(SELECT job_id FROM tasks_run WHERE id = {run[0]})"
+            reply = visitor.post(path, **fields)
+            if not (number := re.search(r"\d+", reply.headers.get("Location", ""))):
+                raise RuntimeError(f"The {title} was refused ({reply.status}).")
+            status += f"(SELECT job_id FROM {table} WHERE id = {number[0]})"
             while not (ending := connection.execute(status).fetchone()):
                 if (waited := time.perf_counter() - started) > LONGEST_RUN_SECONDS:
-                    raise TimeoutError(f"The {method} run did not end.")
+                    raise TimeoutError(f"The {title} did not end.")
                 time.sleep(max(waited / 200, 0.005))  # asking more often would slow the workers
         if ending[0] != "done":
-            raise RuntimeError(f"The {method} run failed: {ending[1]}")
+            raise RuntimeError(f"The {title} failed: {ending[1]}")
         return time.perf_counter() - started
 
     @contextmanager

@@ -6,11 +6,13 @@ import sys
 from collections.abc import Collection
 from dataclasses import dataclass, field
 
-from benchmarks import pages
+from benchmarks import pages, previews
+from benchmarks.editing import Editor
 from benchmarks.installation import Installation
 from benchmarks.networks import Network
 
 READING_SECONDS = 1
+BACKTEST_YEARS = (2011, 2018)
 
 _LAST_YEAR = (
     "SELECT extract(year FROM max(last_day) - 100)::int FROM network_readingblock "
@@ -22,7 +24,6 @@ _SITE = (
     "(SELECT 1 FROM network_readingblock WHERE substation_id = site.id AND year = {year} - 1) "
     "ORDER BY parent_id IS NULL {order}, id LIMIT 1"
 )
-_ZONES = "SELECT name FROM network_substation WHERE kind = 'zone' ORDER BY id"
 
 
 @dataclass
@@ -31,6 +32,7 @@ class Figures:
 
     title: str
     is_real: bool
+    made_up_sites: int
     seconds: dict[str, float] = field(default_factory=dict)
     baselines: dict[str, float] = field(default_factory=dict)
     """B, timed just before each of those that has a target in B, since a machine's pace drifts."""
@@ -39,65 +41,122 @@ class Figures:
     """The most that any process held up to the end of the first run."""
     loads: dict[str, pages.Load] = field(default_factory=dict)
     queries: dict[str, int] = field(default_factory=dict)
+    step_previews: dict[str, previews.Waits] = field(default_factory=dict)
+    choice_previews: dict[str, previews.Waits] = field(default_factory=dict)
+    """Both by method."""
 
 
-def measure(
-    network: Network, installation: Installation, parts: Collection[str], browsing_seconds: float
-) -> Figures:
-    figures = Figures(network.title, network.is_real, peak_mb=installation.peak_mb)
+@dataclass(frozen=True)
+class Plan:
+    parts: Collection[str]
+    browsing_seconds: float
+    previewed_methods: Collection[str]
 
-    def record(name: str, seconds: float) -> None:
-        figures.seconds[name] = seconds
-        print(f"{network.title}: {name} {seconds:.2f} s", file=sys.stderr)
 
-    figures.baselines["import"] = network.baseline_seconds()
-    record("import", installation.command("import", network.folder)[0])
-    if set(parts) == {"import"}:
-        return figures
-    [(year,)] = installation.query(_LAST_YEAR)
-    figures.baselines["simulation"] = network.baseline_seconds()
-    with installation.serving(workers=2):
-        record("simulation", installation.timed_run(year, "simulation"))
-        if "edits" in parts:
-            for name, edit in _edits(installation, year).items():
-                installation.import_text(edit)
-                record(name, installation.timed_run(year, "simulation"))
-    figures.first_run_peak_mb = max(installation.peak_mb.values())
+class Measurement:
+    """`take` does the plan's parts, in an order that lets them share runs and one crawl."""
 
-    if "workers" in parts:
-        for name, workers in (("one worker", 1), ("two workers", 2)):
-            installation.command("prune")  # so that this is a first run too
-            with installation.serving(workers):
-                record(name, installation.timed_run(year, "simulation"))
-    if {"pages", "scale"} & set(parts):
-        views = pages.find_views(installation)
-        figures.queries = {name: view.queries for name, view in views.items()}
-    if "pages" in parts:
-        with installation.serving(workers=0):
-            figures.loads["first"] = pages.open_each_once(installation, views)
-            figures.loads["reading"] = pages.browse(
-                installation, views, browsing_seconds, READING_SECONDS
-            )
-            figures.loads["flat out"] = pages.browse(installation, views, browsing_seconds / 2, 0)
-    if "calibrated" in parts:
-        installation.command("prune")
-        figures.baselines["calibrated"] = network.baseline_seconds()
-        with installation.serving(workers=2):
-            record("calibrated", installation.timed_run(year, "calibrated"))
-    if "scenarios" in parts:
-        _add_scenarios(installation, year)
-        installation.command("prune")
-        with installation.serving(workers=2):
-            record("scenarios", installation.timed_run(year, "simulation"))
-            edit = _csv(scenario="High", technology="vehicles", year=year + 10, quantity=500_000)
-            installation.import_text(edit)
-            record("scenario", installation.timed_run(year, "simulation"))
-    return figures
+    def __init__(self, network: Network, installation: Installation, plan: Plan) -> None:
+        self.network, self.installation, self.plan = network, installation, plan
+        self.parts = set(plan.parts)
+        self.figures = Figures(
+            network.title, network.is_real, network.made_up_sites, peak_mb=installation.peak_mb
+        )
+
+    def take(self) -> Figures:
+        self._time_baseline("import")
+        self._record("import", self.installation.command("import", self.network.folder)[0])
+        if self.parts == {"import"}:
+            return self.figures
+        [(self.year,)] = self.installation.query(_LAST_YEAR)
+        self._simulation()
+        if "workers" in self.parts:
+            self._first_run("one worker", "simulation", workers=1)
+            self._first_run("two workers", "simulation")
+        if {"pages", "first-visits", "scale"} & self.parts:
+            self._pages()
+        for method in previews.METHODS:
+            if method != "calibrated":  # whose first run empties the cache
+                self._previews(method)
+        self._calibrated()
+        if "scenarios" in self.parts:
+            self._scenarios()
+        return self.figures
+
+    def _record(self, name: str, seconds: float) -> None:
+        self.figures.seconds[name] = seconds
+        print(f"{self.network.title}: {name} {seconds:.2f} s", file=sys.stderr)
+
+    def _time_baseline(self, part: str) -> None:
+        if part in self.parts:
+            self.figures.baselines[part] = self.network.baseline_seconds()
+
+    def _run(self, name: str, method: str = "simulation") -> None:
+        self._record(name, self.installation.timed_run(self.year, method))
+
+    def _first_run(self, name: str, method: str, workers: int = 2) -> None:
+        self.installation.command("prune")
+        self._time_baseline(name)
+        with self.installation.serving(workers):
+            self._run(name, method)
+
+    def _simulation(self) -> None:
+        self._time_baseline("simulation")
+        with self.installation.serving(workers=2):
+            self._run("simulation")
+            if "edits" in self.parts:
+                for name, edit in _edits(self.installation, self.year).items():
+                    self.installation.import_text(edit)
+                    self._run(name)
+        self.figures.first_run_peak_mb = max(self.installation.peak_mb.values())
+
+    def _pages(self) -> None:
+        installation, loads = self.installation, self.figures.loads
+        views, seconds = pages.find_views(installation), self.plan.browsing_seconds
+        self.figures.queries = {name: view.queries for name, view in views.items()}
+        if "pages" in self.parts:
+            with installation.serving(workers=0):
+                loads["first"] = pages.open_each_once(installation, views)
+                loads["reading"] = pages.browse(installation, views, seconds, READING_SECONDS)
+                loads["flat out"] = pages.browse(installation, views, seconds / 2, 0)
+        if "first-visits" in self.parts:
+            with installation.serving(workers=0), Editor(installation, self.year).working():
+                loads["first visits"] = pages.browse(installation, views, seconds, READING_SECONDS)
+
+    def _previews(self, method: str) -> None:
+        if "previews" not in self.parts or method not in self.plan.previewed_methods:
+            return
+        if method not in self.figures.seconds:
+            with self.installation.serving(workers=2):
+                self._run(f"{method} with the sites already cleansed", method)
+        subject = self.installation, self.year, method
+        self.figures.step_previews[method] = previews.step_previews(*subject)
+        self.figures.choice_previews[method] = previews.choice_previews(*subject)
+
+    def _calibrated(self) -> None:
+        backtests = "backtest" in self.parts and self.network.is_real
+        if "calibrated" in self.parts or backtests:
+            self._first_run("calibrated", "calibrated")
+        self._previews("calibrated")
+        if backtests:
+            self.installation.command("prune")
+            with self.installation.serving(workers=2):
+                seconds = self.installation.timed_backtest(*BACKTEST_YEARS, "calibrated")
+            self._record("backtest", seconds)
+
+    def _scenarios(self) -> None:
+        _add_scenarios(self.installation, self.year)
+        self.installation.command("prune")
+        edit = _csv(scenario="High", technology="vehicles", year=self.year + 10, quantity=500_000)
+        with self.installation.serving(workers=2):
+            self._run("scenarios")
+            self.installation.import_text(edit)
+            self._run("scenario")
 
 
 def _add_scenarios(installation: Installation, year: int) -> None:
     """Solar at every zone, and three scenarios of four technologies. One has a project."""
-    zones = [name for (name,) in installation.query(_ZONES)]
+    zones = installation.zones()
     installed = (f"{zone},solar,{year - ago}-03-31,{8 - ago}" for zone in zones for ago in range(8))
     a_zone = {"solar": 25, "battery": 20, "vehicles": 9000, "electrification": 15}
     uptake = (

@@ -21,6 +21,7 @@ class Network:
     load_folder: Path
     """Its load files, unzipped."""
     is_real: bool = False
+    made_up_sites: int = 0
 
     def baseline_seconds(self) -> float:
         """B: a bare `pandas.read_csv` of each load file."""
@@ -28,8 +29,13 @@ class Network:
 
 
 def made_up(sites: int, folder: Path) -> Network:
-    """Seven years of 15-minute readings in yearly wide files."""
-    return Network(f"{int(_apart('write', sites, folder))} made-up sites", folder, folder / "load")
+    """Seven years of 15-minute readings in yearly wide files, written unless they are there."""
+    files = folder / f"n{sites}"
+    if not files.exists():
+        _apart("write", sites, unfinished := files.with_suffix(".unfinished"))
+        unfinished.rename(files)
+    count = len((files / "substations.csv").read_text("utf-8").splitlines()) - 1
+    return Network(f"{count:,} made-up sites", files, files / "load", made_up_sites=count)
 
 
 def real(source: Path, scratch: Path) -> Network:

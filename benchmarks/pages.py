@@ -4,6 +4,7 @@ import json
 import random
 import time
 from collections import defaultdict
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from http.client import HTTPException
@@ -72,7 +73,7 @@ def browse(
         while not requests or time.perf_counter() < end:
             time.sleep(draw.uniform(0, 2 * pause_seconds))
             name = draw.choice(api if draw.random() < API_SHARE else html)
-            requests.append(_timed(visitors[number], name, draw.choice(views[name].paths)))
+            requests.append(timed(visitors[number], name, draw.choice(views[name].paths)))
         return requests
 
     with ThreadPoolExecutor(USERS) as pool:
@@ -82,13 +83,16 @@ def browse(
 def open_each_once(installation: Installation, views: dict[str, View]) -> Load:
     """The first visit since the server started, with nobody else on it."""
     visitor = installation.visitor()
-    return Load([_timed(visitor, name, view.paths[0]) for name, view in views.items()])
+    return Load([timed(visitor, name, view.paths[0]) for name, view in views.items()])
 
 
-def _timed(visitor: Visitor, view: str, path: str) -> Request:
+def timed(
+    visitor: Visitor, view: str, path: str, is_right: Callable[[str], bool] | None = None
+) -> Request:
     started = time.perf_counter()
     try:
-        failed = visitor.get(path).status != 200
+        reply = visitor.get(path)
+        failed = reply.status != 200 or bool(is_right and not is_right(reply.text))
     except (OSError, HTTPException):
         failed = True
     return Request(view, 1000 * (time.perf_counter() - started), failed)

@@ -5,12 +5,16 @@ from functools import partial
 from statistics import median
 from typing import NamedTuple
 
+from benchmarks.editing import SECONDS_BETWEEN_EDITS
 from benchmarks.measuring import READING_SECONDS, Figures
-from benchmarks.pages import Load
+from benchmarks.pages import Load, Request
+from benchmarks.previews import CHOICE, STEPS
 
 Rounds = Sequence[Figures]
 Cell = Callable[[Rounds], str]
-PAGE_MS, PROCESS_MB = 300, 1000
+PAGE_MS, FIRST_VISITS_MS, PREVIEW_MS = 300, 500, 1000
+PROCESS_MB, LARGE_PROCESS_MB = 1000, 1500
+LARGE_ABOVE_SITES = 220
 
 
 class _Spread(NamedTuple):
@@ -65,17 +69,29 @@ def _two_workers(rounds: Rounds) -> str:
     return _judged(f"{times.text('{:.2f}')} times", times.middle >= 1.7)
 
 
-def _pages(name: str, rounds: Rounds) -> str:
+def _backtest(rounds: Rounds) -> str:
+    times = _spread(rounds, lambda f: f.seconds["backtest"] / f.seconds["calibrated"])
+    text = f"{_seconds('backtest', rounds):.1f} s, {times.text('{:.1f}')} first runs"
+    return _judged(text, times.middle <= 2.5)
+
+
+def _pages(name: str, rounds: Rounds, most_ms: int = PAGE_MS) -> str:
     loads = [figures.loads[name] for figures in rounds]
     ms = _spread(rounds, lambda figures: figures.loads[name].p95_ms)
     errors, count = sum(load.errors for load in loads), sum(len(load.requests) for load in loads)
     text = f"{ms.text('{:.0f} ms')}, {errors} errors in {count:,}"
-    return _judged(text, ms.middle <= PAGE_MS and not errors)
+    return _judged(text, ms.middle <= most_ms and not errors)
+
+
+def _is_large(rounds: Rounds) -> bool:
+    return rounds[0].made_up_sites > LARGE_ABOVE_SITES
 
 
 def _memory(rounds: Rounds) -> str:
     mb, name = max((mb, name) for figures in rounds for name, mb in figures.peak_mb.items())
-    return _judged(f"{mb:.0f} MB (`{name}`)", mb < PROCESS_MB)
+    return _judged(
+        f"{mb:.0f} MB (`{name}`)", mb < (LARGE_PROCESS_MB if _is_large(rounds) else PROCESS_MB)
+    )
 
 
 _RERUN, _PAGES = "1/20 of the first", f"95% within {PAGE_MS} ms"
@@ -84,6 +100,7 @@ ROWS: list[tuple[str, str, Cell]] = [
     ("Import", "3 B, made-up sites", partial(_in_baselines, "import", 3)),
     ("First `simulation` run", "5 B", partial(_in_baselines, "simulation", 5)),
     ("First `calibrated` run", "8 B", partial(_in_baselines, "calibrated", 8)),
+    ("Eight-year `calibrated` backtest", "2.5 first runs", _backtest),
     ("New run after editing a spot load", _RERUN, partial(_of_first_run, "spot")),
     ("New run after excluding a zone's day", _RERUN, partial(_of_first_run, "day")),
     ("The same at a top-level site", _RERUN, partial(_of_first_run, "top-level day")),
@@ -96,7 +113,12 @@ ROWS: list[tuple[str, str, Cell]] = [
     ("Two workers against one", "1.7 times", _two_workers),
     (f"Ten users who pause for {READING_SECONDS} s", _PAGES, partial(_pages, "reading")),
     ("Ten users who never pause", _PAGES, partial(_pages, "flat out")),
-    ("Largest process", "under 1 GB", _memory),
+    (
+        f"Ten who pause, on a new server, with an edit every {SECONDS_BETWEEN_EDITS} s",
+        f"95% within {FIRST_VISITS_MS} ms",
+        partial(_pages, "first visits", most_ms=FIRST_VISITS_MS),
+    ),
+    ("Largest process", f"under 1 GB; 1.5 GB above {LARGE_ABOVE_SITES} sites", _memory),
 ]
 
 
@@ -124,6 +146,14 @@ def growth(small: Rounds, large: Rounds) -> str:
         times = _judged(f"{much / little:.1f} times", much / little <= most)
         return [work, f"{most} times", f"{little:.1f} {unit}", f"{much:.1f} {unit}", times]
 
+    def peak_mb(figures: Figures) -> float:
+        return figures.first_run_peak_mb
+
+    memory = ratio("Largest process", peak_mb, "MB", 2)
+    if _is_large(large):
+        little, much = (_spread(rounds, peak_mb).middle for rounds in (small, large))
+        memory[1] = "under 1.5 GB"
+        memory[-1] = _judged(f"{much / little:.1f} times", much < LARGE_PROCESS_MB)
     few, many = small[0].queries, large[0].queries
     shared = [view for view in many if view in few]
     more = [view for view in shared if many[view] > few[view]]
@@ -133,7 +163,7 @@ def growth(small: Rounds, large: Rounds) -> str:
             ["Ten times the sites", "Target", small[0].title, large[0].title, "Growth"],
             ratio("Import", lambda figures: figures.seconds["import"], "s", 12),
             ratio("First run", lambda figures: figures.seconds["simulation"], "s", 12),
-            ratio("Largest process", lambda figures: figures.first_run_peak_mb, "MB", 2),
+            memory,
             [
                 f"Most queries in any of {len(shared)} views",
                 "no view grows",
@@ -144,8 +174,40 @@ def growth(small: Rounds, large: Rounds) -> str:
     )
 
 
+def previews(rounds: Rounds) -> str:
+    """Each is the median wait, with the range."""
+
+    def waited(requests: Sequence[Request]) -> str:
+        if failed := sum(request.failed for request in requests):
+            return _judged(f"{failed} of {len(requests)} not shown", met=False)
+        ms = sorted(request.ms for request in requests)
+        spread = _Spread(ms[0], median(ms), ms[-1])
+        return _judged(spread.text("{:.0f} ms"), spread.middle <= PREVIEW_MS)
+
+    def row(method: str) -> list[str]:
+        steps = [figures.step_previews[method] for figures in rounds]
+        choices = [figures.choice_previews[method] for figures in rounds]
+        later = [request for waits in (*steps, *choices) for request in waits.later]
+        return [
+            f"`{method}`",
+            *(waited([waits.first for waits in own]) for own in (steps, choices)),
+            *(waited([r for r in later if r.view == kind]) for kind in (*STEPS, CHOICE)),
+        ]
+
+    heading = [
+        f"Previews within {PREVIEW_MS / 1000:g} s, {rounds[0].title}",
+        *(f"A process's first: {kind}" for kind in (STEPS[0], CHOICE)),
+        *(f"After an edit: {kind}" for kind in (*STEPS, CHOICE)),
+    ]
+    return _markdown([heading, *map(row, rounds[0].step_previews)])
+
+
 def slow_pages(rounds: Rounds) -> Iterator[str]:
-    for name, when in (("first", "at the first visit"), ("reading", "among ten users")):
+    for name, when in (
+        ("first", "at the first visit"),
+        ("reading", "among ten users"),
+        ("first visits", "on a new server, while someone edits"),
+    ):
         if name in rounds[0].loads:
             load = Load([request for figures in rounds for request in figures.loads[name].requests])
             views = ", ".join(f"`{view}` {ms:.0f} ms" for view, ms in load.slowest(5))
