@@ -1,6 +1,7 @@
 """Two runs side by side."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass
 from statistics import fmean
 
@@ -56,6 +57,7 @@ def compare_runs(before: Run, after: Run, season: Season, year: int | None = Non
         raise ZonecastError(f"Both runs forecast {season} {years[0]} to {years[-1]}, not {year}.")
     movements = compare(old, new, season, year)
     moved = [m for m in movements if m.start_mw is None or any(map(_shows, _effects(m)))]
+    was, now = ({f.substation: f for f in run.forecasts(season)} for run in (before, after))
     return Comparison(
         before=before,
         after=after,
@@ -63,7 +65,7 @@ def compare_runs(before: Run, after: Run, season: Season, year: int | None = Non
         year=year,
         years=years,
         movements=moved,
-        reasons={m.substation: _reasons(m, old, new) for m in moved},
+        reasons={m.substation: _reasons(m, was, now) for m in moved},
         unmoved=len(movements) - len(moved),
         system_mw=tuple(_system_mw(result, season, year) for result in (old, new)),
         differences=_differences(before, after),
@@ -136,10 +138,12 @@ def choice_label(forecast: SiteForecast) -> str:
     return (labels | {OWN_RATE: "Panel's own rate"}).get(forecast.choice, "No trend")
 
 
-def _reasons(movement: Movement, old: ForecastResult, new: ForecastResult) -> list[str]:
+def _reasons(
+    movement: Movement, old: Mapping[str, SiteForecast], new: Mapping[str, SiteForecast]
+) -> list[str]:
     if movement.start_mw is None:
         return ["Newly forecast." if movement.before_mw is None else "No longer forecast."]
-    before, after = (result.of(movement.substation, movement.season) for result in (old, new))
+    before, after = old[movement.substation], new[movement.substation]
     reasons = []
     if before.choice != after.choice:
         reasons.append(f"{choice_label(before)} → {choice_label(after)}.")

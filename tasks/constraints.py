@@ -1,13 +1,15 @@
 """A run's sites that pass their firm capacity."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from forecasting.chances import chances_over_firm
 from forecasting.constraints import Risk, is_rated, risks
 from forecasting.results import SiteForecast
-from forecasting.snapshot import SiteKind
+from forecasting.values import Season
 from tasks.models import Run, SiteResult
-from tasks.remembering import per_run
+from tasks.summaries import summary
 
 CONSTRAINT_LEVELS = (50, 10)
 CHANCE_YEARS = (1, 5, 10)
@@ -38,33 +40,66 @@ class Constraint:
         return {year: 100 * mva / firm_mva if firm_mva else None for year, mva, firm_mva in rows}
 
 
+class Constrained(NamedTuple):
+    """A constraint's place in the list."""
+
+    substation: str
+    season: Season
+    years_within: int
+    """Of the forecast's, how many come before the first that is over."""
+
+
+class Unrated(NamedTuple):
+    by_season: dict[Season, frozenset[str]]
+    substations: list[str]
+    """Those that lack one in either season. A customer's plant needs no rating."""
+
+
 def constraints_of(run: Run, poe: int) -> list[Constraint]:
     """At one of `CONSTRAINT_LEVELS`: the soonest first, and then the most at risk."""
-    return list(_constraints(run, poe))  # a copy, which the caller may sort
+    return constraints_at(run, poe, constrained(run, poe))
 
 
-@per_run(maxsize=4)
-def _constraints(run: Run, poe: int) -> list[Constraint]:
-    column = {50: "first_year_over_firm", 10: "first_year_over_firm_poe10"}[poe]
+def constraints_at(run: Run, poe: int, places: Sequence[Constrained]) -> list[Constraint]:
+    """Only these sites' forecasts are read."""
+    names = {place.substation for place in places}
+    rows = {(row.substation, row.season): row for row in run.sites.filter(substation__in=names)}
     found = []
-    for row in run.sites.exclude(**{column: None}).order_by("pk"):
+    for place in places:
+        row = rows[place.substation, place.season]
         forecast = row.forecast()
         found.append(Constraint(forecast, poe, row.region, risks(forecast, poe)))
-    return sorted(found, key=lambda c: (c.first.year, -c.first.mva_at_risk))
+    return found
 
 
-@per_run(maxsize=4)
-def unrated(run: Run) -> dict[tuple[str, str], SiteKind]:
-    """The sites and seasons that have no firm capacity in any year."""
-    forecasts = (row.forecast() for row in run.sites.filter(firm_mva=None))
-    return {(f.substation, f.season): f.kind for f in forecasts if not is_rated(f)}
+@summary
+def constrained(run: Run, poe: int) -> list[Constrained]:
+    """In the order of `constraints_of`."""
+    found = []
+    for forecast in run.result().sites:
+        if year := forecast.first_year_over_firm(poe):
+            at = forecast.years.index(year)
+            over_mva = abs(forecast.demand[poe].mva[at]) - (forecast.firm_mva[at] or 0)
+            found.append(((year, -over_mva), Constrained(forecast.substation, forecast.season, at)))
+    return [place for _, place in sorted(found, key=lambda pair: pair[0])]
+
+
+@summary
+def unrated(run: Run) -> Unrated:
+    """The sites that have no firm capacity in any year."""
+    found = [forecast for forecast in run.result().sites if not is_rated(forecast)]
+    return Unrated(
+        {s: frozenset(f.substation for f in found if f.season is s) for s in Season},
+        sorted({f.substation for f in found if not f.kind.is_dedicated}),
+    )
 
 
 def unrated_substations(run: Run) -> list[str]:
-    """Those that lack one in either season. A customer's plant needs no rating."""
-    return sorted({name for (name, _), kind in unrated(run).items() if not kind.is_dedicated})
+    return list(unrated(run).substations)
 
 
 def has_rating(row: SiteResult) -> bool:
     """As `is_rated`, for a row of a list, whose forecast is not loaded."""
-    return bool(row.firm_mva) or (row.substation, row.season) not in unrated(row.run)
+    return (
+        bool(row.firm_mva) or row.substation not in unrated(row.run).by_season[Season(row.season)]
+    )

@@ -1,17 +1,20 @@
 """A run's sites and supply links, year by year, for the map."""
 
 import math
-from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
 
 from forecasting.results import SiteForecast
 from forecasting.technology.outcomes import POE50
 from forecasting.topology import parent_shares
-from forecasting.values import NO_LOAD_MW, Season
+from forecasting.values import NO_LOAD_MW, Floats, Season
 from network.models import Substation
 from tasks.models import Run
-from tasks.remembering import per_run
 from tasks.scenarios import find_outcomes, result_in
+from tasks.summaries import summary
 
 Figures = list[float | None]
 
@@ -35,62 +38,81 @@ class MappedSite:
     """How many MVA more it could export."""
 
 
+class Place(NamedTuple):
+    latitude: float | None
+    longitude: float | None
+    is_retired: bool
+
+
+@summary
+def places(run: Run) -> dict[str, Place]:
+    """As the run's register had them, in name order."""
+    snapshot = run.snapshot()
+    return {
+        name: Place(site.latitude, site.longitude, snapshot.is_retired(name))
+        for name, site in snapshot.site.items()
+    }
+
+
 def positions(run: Run) -> dict[str, tuple[float, float]]:
     """Latitude and longitude. Today's register comes first, since a position changes no figure."""
-    then = ((site.name, site.latitude, site.longitude) for site in run.snapshot().sites)
+    known = places(run)
+    then = ((name, place.latitude, place.longitude) for name, place in known.items())
     rows = (*then, *Substation.objects.values_list("name", "latitude", "longitude"))
     return {
         name: (latitude, longitude)
         for name, latitude, longitude in rows
-        if latitude is not None and longitude is not None and name in run.snapshot().site
+        if latitude is not None and longitude is not None and name in known
     }
 
 
-@per_run(maxsize=8)
-def mapped_sites(run: Run, season: Season, scenario: str = "") -> list[MappedSite]:
+@summary
+def mapped_sites(run: Run, season: Season, scenario: str) -> list[MappedSite]:
     """Raises `ZonecastError` for a scenario that the run lacks."""
-    snapshot, outcomes, found = run.snapshot(), find_outcomes(run), []
+    snapshot, outcomes = run.snapshot(), find_outcomes(run)
     years = snapshot.future_years(season)
     days = [snapshot.step_cutoff(season, year) for year in years]
-    for forecast in result_in(run, scenario).sites:
-        if forecast.season is not season:
-            continue
-        name, site = forecast.substation, snapshot.site[forecast.substation]
-        minimum_mw: dict[int, float] = {}
-        headroom_mva: dict[int, float] = {}
-        if outcomes:
-            outcome = outcomes.of(scenario)
-            lowest = outcome.minimum_mw[outcomes.position[name], POE50]
-            minimum_mw = dict(zip(outcomes.years(), lowest, strict=True))
-            spare = outcomes.export_headroom_mva(outcome, name)[POE50]
-            headroom_mva = dict(zip(outcomes.years(), spare, strict=True))
-        mva = forecast.demand[50].mva if forecast.demand else (math.nan,) * len(years)
-        loading = zip(mva, forecast.firm_mva, strict=True)
-        found.append(
-            MappedSite(
-                name=name,
-                kind=site.kind,
-                in_service=[site.in_service(day) for day in days],
-                parents=[list(parent_shares(site, day)) for day in days],
-                mva=_figures(mva),
-                firm_mva=_figures(forecast.firm_mva),
-                utilisation=_figures(100 * abs(m) / firm if firm else None for m, firm in loading),
-                growth=_figures(_growth_percent(forecast)),
-                minimum_mw=_figures(map(minimum_mw.get, years)),
-                headroom=_figures(map(headroom_mva.get, years)),
-            )
-        )
-    return found
-
-
-def _growth_percent(forecast: SiteForecast) -> Figures:
-    if not forecast.demand or (start_mw := forecast.start_mw or 0) <= NO_LOAD_MW:
-        return [None] * len(forecast.years)
+    forecasts = [f for f in result_in(run, scenario).sites if f.season is season]
+    unknown = (math.nan,) * len(years)
+    mva = np.array([f.demand[50].mva if f.demand else unknown for f in forecasts])
+    firm_mva = np.array([f.firm_mva for f in forecasts], float)
+    minimum_mw, headroom_mva = np.full((2, len(forecasts), len(years)), math.nan)
+    if outcomes:
+        outcome, names = outcomes.of(scenario), [f.substation for f in forecasts]
+        lowest = outcome.minimum_mw[[outcomes.position[name] for name in names], POE50]
+        spare = np.array([outcomes.export_headroom_mva(outcome, name)[POE50] for name in names])
+        _, here, there = np.intersect1d(years, outcomes.years(), return_indices=True)
+        minimum_mw[:, here], headroom_mva[:, here] = lowest[:, there], spare[:, there]
+    columns = {
+        "mva": _figures(mva),
+        "firm_mva": _figures(firm_mva),
+        "utilisation": _figures(100 * abs(mva) / np.where(firm_mva, firm_mva, math.nan)),
+        "growth": _figures([_growth_percent(forecast) for forecast in forecasts]),
+        "minimum_mw": _figures(minimum_mw),
+        "headroom": _figures(headroom_mva),
+    }
     return [
-        100 * ((max(mw, 0) / start_mw) ** (1 / ahead) - 1)
-        for ahead, mw in enumerate(forecast.demand[50].mw, 1)
+        MappedSite(
+            name=site.name,
+            kind=site.kind,
+            in_service=[site.in_service(day) for day in days],
+            parents=[list(parent_shares(site, day)) for day in days]
+            if site.parent_changes
+            else [list(parent_shares(site, days[0]))] * len(days),
+            **{name: rows[n] for name, rows in columns.items()},
+        )
+        for n, site in enumerate(snapshot.site[f.substation] for f in forecasts)
     ]
 
 
-def _figures(values: Iterable[float | None]) -> Figures:
-    return [None if v is None or math.isnan(v) else round(float(v), 3) for v in values]
+def _growth_percent(forecast: SiteForecast) -> Floats:
+    ahead = np.arange(1, len(forecast.years) + 1)
+    if not forecast.demand or (start_mw := forecast.start_mw or 0) <= NO_LOAD_MW:
+        return ahead * math.nan
+    return 100 * ((np.maximum(forecast.demand[50].mw, 0) / start_mw) ** (1 / ahead) - 1)
+
+
+def _figures(by_site: ArrayLike) -> list[Figures]:
+    rounded = np.round(np.asarray(by_site, float), 3)
+    rows: list[Figures] = np.where(np.isnan(rounded), np.array(None), rounded).tolist()
+    return rows

@@ -1,7 +1,7 @@
 """A run beside a top-down forecast."""
 
 from forecasting.errors import ZonecastError
-from forecasting.method_inputs.sensitivity import TopDownValue
+from forecasting.method_inputs.sensitivity import SensitivityInputs, TopDownValue
 from forecasting.terminals.reconciliation import (
     Reconciliation,
     compare_run,
@@ -16,6 +16,7 @@ from forecasting.values import Season
 from network.models import sensitivity as m
 from network.rows import rows_of
 from tasks.models import Run
+from tasks.summaries import ground_rules, summary
 
 
 def registered_top_downs() -> dict[str, TopDownForecast]:
@@ -32,13 +33,19 @@ def reconciliation_of(run: Run, season: Season, top_down: str = "") -> Reconcili
     recorded = recorded_reconciliation(run.overview(), season)
     if recorded and recorded.top_down and top_down in ("", recorded.top_down):
         return recorded
-    registered, snapshot = registered_top_downs(), run.snapshot()
+    registered = registered_top_downs()
     if top_down and top_down not in registered:
         raise ZonecastError(f"There is no top-down forecast '{top_down}'.")
+    return compared_with(run, season, registered.get(top_down) or usual_top_down(run))
+
+
+def usual_top_down(run: Run) -> TopDownForecast | None:
     # Oldest first, which is the order that breaks a tie.
-    values = tuple(v for forecast in reversed(registered.values()) for v in forecast.values)
-    today = snapshot.replace(
-        sensitivity=snapshot.sensitivity.model_copy(update={"top_down": values})
-    )
-    chosen = registered.get(top_down) or choose_top_down(today)[0]
-    return compare_run(snapshot, run.forecasts(season), season, chosen)
+    values = [v for forecast in reversed(registered_top_downs().values()) for v in forecast.values]
+    today = ground_rules(run).replace(sensitivity=SensitivityInputs(top_down=values))
+    return choose_top_down(today)[0]
+
+
+@summary
+def compared_with(run: Run, season: Season, top_down: TopDownForecast | None) -> Reconciliation:
+    return compare_run(run.snapshot(), run.forecasts(season), season, top_down)

@@ -6,7 +6,7 @@ from forecasting.errors import ZonecastError
 from forecasting.report_card import Grade, Mark, ReportCard, grade_forecast
 from forecasting.values import Flag, Season, warning
 from tasks.models import Run
-from tasks.remembering import per_run
+from tasks.summaries import summary
 
 
 @dataclass(frozen=True)
@@ -14,7 +14,11 @@ class GradedRun:
     actuals_from: Run
     graded: Run | None
     """None if there is no forecast of the year before, and then nothing has a grade."""
-    card: ReportCard
+    year_before: Run | None
+
+    @property
+    def card(self) -> ReportCard:
+        return card_of(self.actuals_from, self.graded, self.year_before)
 
 
 def approved_in(forecast_year: int) -> Run | None:
@@ -31,17 +35,22 @@ def gradable_runs(run: Run) -> list[Run]:
 
 def report_card(run: Run, graded_id: int | None = None) -> GradedRun:
     """Grade one of last year's runs, by default the approved one, by the actuals in `run`."""
+    return GradedRun(run, *runs_to_grade(run, graded_id))
+
+
+def runs_to_grade(run: Run, graded_id: int | None = None) -> tuple[Run | None, Run | None]:
+    """Last year's, and that of the year before."""
     offered = gradable_runs(run)
     graded = next((other for other in offered if graded_id in (None, other.pk)), None)
     if graded_id is not None and graded is None:
         raise ZonecastError(f"Run {graded_id} is not a finished {run.forecast_year - 1} forecast.")
     # Two ambers say something of a model only if both forecasts were the ones relied on.
     before = approved_in(run.forecast_year - 2) if graded and graded.is_final else None
-    return GradedRun(run, graded, _card(run, graded, before))
+    return graded, before
 
 
-@per_run(maxsize=4)
-def _card(run: Run, graded: Run | None, before: Run | None) -> ReportCard:
+@summary
+def card_of(run: Run, graded: Run | None, before: Run | None) -> ReportCard:
     earlier = (other.result() if other else None for other in (graded, before))
     return grade_forecast(run.snapshot(), run.result(), *earlier)
 

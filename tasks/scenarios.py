@@ -3,15 +3,18 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
+
 from forecasting.errors import ZonecastError
 from forecasting.results import ForecastResult
 from forecasting.store import get_value
-from forecasting.technology.outcomes import FirstYears, Outcomes
+from forecasting.technology.outcomes import SYSTEM, Outcome, Outcomes
 from forecasting.technology.posting import scenario_result
 from forecasting.values import POE_LEVELS
 from network.store import DatabaseStore
 from tasks.models import Run
 from tasks.remembering import per_run
+from tasks.summaries import summary
 
 
 @per_run(maxsize=2)
@@ -30,25 +33,25 @@ def outcomes_of(run: Run) -> Outcomes:
     return outcomes
 
 
-class ExportExcess(NamedTuple):
-    """The first year in which a site exports more than it can."""
+@summary
+def system_outcomes(run: Run) -> Outcomes | None:
+    """As `find_outcomes`, with no sites and no total but the system's."""
+    if not (outcomes := find_outcomes(run)):
+        return None
+    totals = (SYSTEM,) if SYSTEM in outcomes.position else ()
+    at = [outcomes.position[name] for name in totals]
 
-    year: int
-    name: str
-    minimum_mw: float
-    reverse_mva: float
+    def narrowed(outcome: Outcome) -> Outcome:
+        arrays = {name: own[at] for name, own in outcome if isinstance(own, np.ndarray)}
+        return outcome.model_copy(update=arrays | {"origins": {}})
 
-
-def over_export_limit(run: Run, poe: int) -> list[ExportExcess]:
-    """In the default scenario, at that level of the minimum, the soonest first."""
-    found = []
-    if outcomes := find_outcomes(run):
-        default = outcomes.of()
-        for name, reverse_mva in outcomes.reverse_mva.items():
-            if year := outcomes.first_limits(default, name, minimum_poe=poe).over_reverse:
-                at = outcomes.position[name], POE_LEVELS.index(poe), outcomes.years().index(year)
-                found.append(ExportExcess(year, name, float(default.minimum_mw[at]), reverse_mva))
-    return sorted(found)
+    kept = {
+        "sites": (),
+        "totals": totals,
+        "histories": {name: outcomes.histories[name] for name in totals},
+        "scenarios": tuple(map(narrowed, outcomes.scenarios)),
+    }
+    return Outcomes.model_validate(dict(outcomes) | kept)
 
 
 def result_in(run: Run, scenario: str) -> ForecastResult:
@@ -56,6 +59,15 @@ def result_in(run: Run, scenario: str) -> ForecastResult:
     if not scenario or (outcomes := outcomes_of(run)).of(scenario) is outcomes.of():
         return run.result()
     return scenario_result(run.result(), outcomes, scenario, DatabaseStore())
+
+
+class ExportExcess(NamedTuple):
+    """The first year in which a site exports more than it can."""
+
+    year: int
+    name: str
+    minimum_mw: float
+    reverse_mva: float
 
 
 @dataclass(frozen=True)
@@ -67,17 +79,37 @@ class Limited:
     years: list[int | None]
 
 
-def limited_sites(outcomes: Outcomes, poe: int, last_year: int) -> list[Limited]:
-    """Those that pass one by that year in any scenario that is compared, the soonest first."""
-    found = []
+class LimitsPassed(NamedTuple):
+    limited: list[Limited]
+    """In any year of any scenario that is compared."""
+    exporting: list[ExportExcess]
+    """In the default scenario, the soonest first."""
+
+
+@summary
+def limits_passed(run: Run, poe: int) -> LimitsPassed:
+    """With the maximum at that level, and the minimum at the level that is as rare."""
+    if not (outcomes := find_outcomes(run)):
+        return LimitsPassed([], [])
+    limited, exporting = [], []
     for name in outcomes.sites:
-        firsts: list[FirstYears] = [
-            outcomes.first_limits(outcome, name, poe, 100 - poe) for outcome in outcomes.compared
-        ]
+        firsts = [outcomes.first_limits(o, name, poe, 100 - poe) for o in outcomes.compared]
         for limit, years in (
             ("Firm capacity", [first.over_firm for first in firsts]),
             ("Export limit", [first.over_reverse for first in firsts]),
         ):
-            within = [year if year and year <= last_year else None for year in years]
-            found += [Limited(name, limit, within)] if any(within) else []
+            limited += [Limited(name, limit, years)] if any(years) else []
+        if year := firsts[0].over_reverse:
+            at = outcomes.position[name], POE_LEVELS.index(100 - poe), outcomes.years().index(year)
+            minimum_mw = float(outcomes.of().minimum_mw[at])
+            exporting.append(ExportExcess(year, name, minimum_mw, outcomes.reverse_mva[name]))
+    return LimitsPassed(limited, sorted(exporting))
+
+
+def limited_sites(run: Run, poe: int, last_year: int) -> list[Limited]:
+    """Those that pass one by that year in any scenario that is compared, the soonest first."""
+    found = []
+    for site in limits_passed(run, poe).limited:
+        within = [year if year and year <= last_year else None for year in site.years]
+        found += [Limited(site.name, site.limit, within)] if any(within) else []
     return sorted(found, key=lambda site: (min(filter(None, site.years)), site.name))

@@ -17,6 +17,7 @@ from tasks.health import current_health
 from tasks.models import Job, Run
 from tasks.review.signoff import Standing, standing
 from tasks.review.staleness import in_words
+from tasks.summaries import ground_rules
 from webui.selection import latest_run
 
 SET_UP, DATA, HEALTH, RUN = "Set-up", "Data", "Data health", "Run"
@@ -80,7 +81,7 @@ def is_set_up() -> bool:
 
 def approves_alone(run: Run) -> bool:
     """Whether, by the run's rules, one person may both send it and approve it."""
-    rules = run.snapshot().settings.review
+    rules = ground_rules(run).settings.review
     return rules.signatures == 1 and rules.submitter_may_sign
 
 
@@ -227,7 +228,7 @@ def _draft(request: HttpRequest, now: Standing) -> Step:
 
 
 def _too_few_signers(request: HttpRequest, now: Standing) -> list[tuple[str, Action]]:
-    run, rules = now.run, now.run.snapshot().settings.review
+    run, rules = now.run, ground_rules(now.run).settings.review
     if run.is_final:
         return []
     barred = now.barred_ids if run.status == Run.Status.REVIEW else []

@@ -15,11 +15,12 @@ from forecasting.snapshot import Site
 from forecasting.stages import CODE_VERSION
 from forecasting.values import Severity
 from network.bulk import insert_rows
-from network.store import saving_together
+from network.store import DatabaseStore, saving_together
 from tasks.analyses import not_stored, stored_network
 from tasks.kinds import Commit, JobKind
 from tasks.models import Job, Run, SiteResult
 from tasks.review.signoff import take_over_review
+from tasks.summarising import summaries_of
 
 ANALYSIS_OF = "the analysis of "
 
@@ -55,8 +56,10 @@ def finish(job: Job, commit: Commit) -> None:
     rows = [_row(run, snapshot.site[forecast.substation], forecast) for forecast in result.sites]
     run.overview_json = result.model_copy(update={"sites": ()}).model_dump_json()
     run.code_version = CODE_VERSION
+    summaries = summaries_of(run, result)
     with commit():
         insert_rows(rows)
+        DatabaseStore().update(summaries)
         run.save(update_fields=["overview_json", "code_version"])
         done = {forecast.substation for forecast in result.sites if forecast.demand}
         job.log(f"Forecast {len(done)} of {len(snapshot.sites)} sites.")

@@ -1,7 +1,6 @@
 """A run is a record: its snapshot, seed, code version and results. It links to no live input."""
 
 from datetime import datetime
-from functools import lru_cache
 
 from django.db import models
 
@@ -17,12 +16,12 @@ from tasks.remembering import per_run
 RUN_NAME_LENGTH = 80
 
 
-@lru_cache(maxsize=4)
+@per_run(maxsize=4)
 def stored_snapshot(key: str) -> Snapshot:
     return get_value(DatabaseStore(), key, Snapshot)
 
 
-@per_run(maxsize=3)
+@per_run(maxsize=2)
 def _result(run: "Run") -> ForecastResult:
     sites = tuple(site.forecast() for site in run.sites.order_by("pk"))
     return run.overview().model_copy(update={"sites": sites})
@@ -74,6 +73,8 @@ class Run(models.Model):
     overview_json = models.TextField(blank=True, help_text="The result without its sites.")
 
     objects = RunQuerySet.as_manager()
+    unstored_result: ForecastResult | None = None
+    """In the worker that is finishing it."""
 
     class Meta:
         ordering = ["-pk"]
@@ -103,7 +104,7 @@ class Run(models.Model):
         return ForecastResult.model_validate_json(self.overview_json)
 
     def result(self) -> ForecastResult:
-        return _result(self)
+        return self.unstored_result or _result(self)
 
     def forecasts(self, season: Season) -> list[SiteForecast]:
         return [forecast for forecast in self.result().sites if forecast.season is season]

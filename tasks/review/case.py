@@ -1,7 +1,10 @@
 """One case before the panel: what can be chosen, what hangs on it, and how far it has got."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from enum import StrEnum
+from functools import lru_cache
+
+from pydantic import TypeAdapter
 
 from forecasting import snapshot
 from forecasting.results import Candidate
@@ -42,30 +45,59 @@ class Decision(snapshot.GrowthDecision):
         return self.choice, self.growth_percent, self.justification
 
 
+_CANDIDATES = TypeAdapter(tuple[Candidate, ...])
+
+
+def candidates_as_json(candidates: tuple[Candidate, ...]) -> str:
+    return _CANDIDATES.dump_json(candidates).decode()
+
+
+@lru_cache(maxsize=8192)
+def _candidates_in(text: str) -> tuple[Candidate, ...]:
+    return _CANDIDATES.validate_json(text)
+
+
 @dataclass(frozen=True)
-class Case:
-    """One site and season, or all the sites of a group that is forecast as a lump."""
+class CaseFacts:
+    """What no decision changes. It is stored, as a summary."""
 
     members: tuple[str, ...]
     season: Season
     group: str
     scope: Scope
-    candidates: tuple[Candidate, ...]
-    """The first member's. The first candidate is the default."""
+    candidates_json: str
+    """They are most of its bulk, and a page needs few cases' candidates."""
     doubts: tuple[Flag, ...]
     utilisation_percent: float | None
     used: Decision | None
     """What the run's numbers rest on: its snapshot's decision, else the default."""
+    stakes: Stakes
+    concern: str
+    """Why it needs a person, in words; empty if it does not."""
+    earlier: Decision | None
+    """What the panel decided in the last approved forecast of an earlier year."""
+
+    @property
+    def candidates(self) -> tuple[Candidate, ...]:
+        """The first member's. The first candidate is the default."""
+        return _candidates_in(self.candidates_json)
+
+    def candidate(self, choice: str) -> Candidate | None:
+        """The panel's own rate keeps the default's starting point."""
+        if choice == OWN_RATE:
+            return self.candidates[0] if self.scope is Scope.RATE else None
+        return next((option for option in self.candidates if option.key == choice), None)
+
+
+@dataclass(frozen=True)
+class Case(CaseFacts):
+    """One site and season, or all the sites of a group that is forecast as a lump."""
+
+    rules: ReviewSettings
     state: State = State.OPEN
     decision: Decision | None = None
     last_event: ReviewEvent | None = None
     """The last that changed its state."""
-    stakes: Stakes = field(default_factory=Stakes)
-    concern: str = ""
-    """Why it needs a person, in words; empty if it does not."""
-    earlier: Decision | None = None
-    """What the panel decided in the last approved forecast of an earlier year."""
-    rules: ReviewSettings = field(default_factory=ReviewSettings)
 
     @property
     def substation(self) -> str:
@@ -144,12 +176,6 @@ class Case:
     def version(self) -> int:
         """Changes whenever someone decides it, sends it back or answers."""
         return self.last_event.pk if self.last_event else 0
-
-    def candidate(self, choice: str) -> Candidate | None:
-        """The panel's own rate keeps the default's starting point."""
-        if choice == OWN_RATE:
-            return self.candidates[0] if self.scope is Scope.RATE else None
-        return next((option for option in self.candidates if option.key == choice), None)
 
     def describe(self, choice: str, growth_percent: float | None = None) -> str:
         if choice == OWN_RATE:

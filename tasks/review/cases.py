@@ -1,7 +1,8 @@
 """The panel's queue: what there is to decide in a run, and how far each case has got."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Hashable, Iterable, Sequence
+
+from django.db.models import Count, Max, QuerySet
 
 from forecasting.doubts import find_doubts
 from forecasting.errors import ZonecastError, did_you_mean
@@ -16,9 +17,10 @@ from tasks import report_card
 from tasks.models import Run
 from tasks.models.review import ReviewEvent
 from tasks.remembering import per_run
-from tasks.review.case import Case, Decision, Scope, State
+from tasks.review.case import Case, CaseFacts, Decision, Scope, State, candidates_as_json
 from tasks.review.minutes import Kind, minutes_of
 from tasks.review.ranking import concern_of, stakes_of, urgency
+from tasks.summaries import ground_rules, summary
 
 Key = tuple[str, Season]
 
@@ -34,21 +36,44 @@ def approved_in_earlier_year(run: Run) -> Run | None:
     return max(earlier.defer("overview_json"), key=lambda r: r.forecast_year, default=None)
 
 
+def earlier_runs(run: Run) -> tuple[Run | None, Run | None]:
+    """Those that its cases are judged against, as `case_facts` takes them."""
+    return last_approved_before(run), approved_in_earlier_year(run)
+
+
 def queue(run: Run) -> list[Case]:
     """By consequence, in an order that deciding does not change."""
-    cases = _cases(run, last_approved_before(run), approved_in_earlier_year(run))
-    rows = [] if run.is_final else _decision_rows(run)
-    decisions = {(d.substation, d.season): d for d in map(Decision.model_validate, rows)}
-    turns = minutes_of(run).filter(kind__in=(Kind.DECIDED, Kind.SENT_BACK, Kind.ANSWERED))
-    last = {(event.substation, event.season): event for event in turns}
-    rules, found = run.snapshot().settings.review, []
-    for case in cases:
+    rows = () if run.is_final else tuple(tuple(row.items()) for row in _decision_rows(run))
+    minuted = _turns(run).aggregate(Count("pk"), Max("time"))  # minutes are only ever added to
+    return list(_queue(run, run.is_final, rows, tuple(minuted.values()), *earlier_runs(run)))
+
+
+def _turns(run: Run) -> QuerySet[ReviewEvent]:
+    return minutes_of(run).filter(kind__in=(Kind.DECIDED, Kind.SENT_BACK, Kind.ANSWERED))
+
+
+@per_run(maxsize=3)
+def _queue(
+    run: Run,
+    is_final: bool,
+    rows: Iterable[Iterable[tuple[str, object]]],
+    minuted: Hashable,
+    approved: Run | None,
+    last_year: Run | None,
+) -> list[Case]:
+    stored = (Decision.model_validate(dict(row)) for row in rows)
+    decisions = {(d.substation, d.season): d for d in stored}
+    last = {(event.substation, event.season): event for event in _turns(run)}
+    rules, found = ground_rules(run).settings.review, []
+    for case in case_facts(run, approved, last_year):
         keys = [(name, case.season) for name in case.members]
         event = max((last[key] for key in keys if key in last), key=lambda e: e.pk, default=None)
-        made = [case.used] if run.is_final else [decisions.get(key) for key in keys]
+        made = [case.used] if is_final else [decisions.get(key) for key in keys]
         state = _state(case, made, event, rules)
         decision = made[0] if state in (State.DECIDED, State.REOPENED) else None
-        found.append(replace(case, state=state, decision=decision, last_event=event))
+        found.append(
+            Case(**vars(case), rules=rules, state=state, decision=decision, last_event=event)
+        )
     return found
 
 
@@ -65,7 +90,7 @@ def _decision_rows(run: Run) -> list[dict[str, object]]:
 
 
 def _state(
-    case: Case, made: list[Decision | None], event: ReviewEvent | None, rules: ReviewSettings
+    case: CaseFacts, made: list[Decision | None], event: ReviewEvent | None, rules: ReviewSettings
 ) -> State:
     if event and event.kind == Kind.SENT_BACK:
         return State.SENT_BACK
@@ -86,8 +111,8 @@ def _state(
     return State.REOPENED if rate_moved or start_moved else State.DECIDED
 
 
-@per_run(maxsize=8)
-def _cases(run: Run, approved: Run | None, last_year: Run | None) -> tuple[Case, ...]:
+@summary
+def case_facts(run: Run, approved: Run | None, last_year: Run | None) -> list[CaseFacts]:
     inputs, graded = run.snapshot(), report_card.queue_flags(run)
     before = {(f.substation, f.season): f for f in approved.result().sites} if approved else {}
     lumps: dict[tuple[bool, str, Season], list[SiteForecast]] = {}
@@ -112,22 +137,21 @@ def _cases(run: Run, approved: Run | None, last_year: Run | None) -> tuple[Case,
         scope = _scope(lead, (lead.substation, season) in supplying)
         flags = tuple(dict.fromkeys(flag for n in names for flag in doubts[n, season]))
         stakes = stakes_of(members, scope, bool(flags), rules)
-        case = Case(
+        case = CaseFacts(
             members=names,
             season=season,
             group=name if grouped else "",
             scope=scope,
-            candidates=lead.candidates,
+            candidates_json=candidates_as_json(lead.candidates),
             doubts=flags,
             utilisation_percent=max(loadings, default=None),
             used=_used(inputs, names, lead),
             stakes=stakes,
             concern=concern_of(members, stakes, flags, rules),
             earlier=next(filter(None, (earlier.get((n, season)) for n in names)), None),
-            rules=rules,
         )
         cases.append(case)
-    return tuple(sorted(cases, key=urgency))
+    return sorted(cases, key=lambda case: urgency(Case(**vars(case), rules=rules)))
 
 
 def _decisions_in(run: Run) -> dict[Key, Decision]:
@@ -142,14 +166,13 @@ def _decisions_in(run: Run) -> dict[Key, Decision]:
 
 
 def _supplying(inputs: Snapshot) -> set[Key]:
+    days = {s: inputs.step_cutoff(s, inputs.future_years(s)[0]) for s in Season}
     return {
         (parent, season)
-        for season in Season
+        for season, day in days.items()
         for site in inputs.sites
         if site.kind is not SiteKind.GENERATOR
-        for parent in parent_shares(
-            site, inputs.step_cutoff(season, inputs.future_years(season)[0])
-        )
+        for parent in parent_shares(site, day)
     }
 
 

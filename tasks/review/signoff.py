@@ -24,6 +24,7 @@ from tasks.review.minutes import (
 )
 from tasks.review.staleness import changed_inputs, differences, in_words, read_changed_inputs
 from tasks.runs import create_run, finished_run
+from tasks.summaries import ground_rules
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,7 @@ class Standing:
 
     @property
     def signatures_needed(self) -> int:
-        return self.run.snapshot().settings.review.signatures
+        return ground_rules(self.run).settings.review.signatures
 
     @property
     def rule(self) -> str:
@@ -47,7 +48,7 @@ class Standing:
     @property
     def barred_ids(self) -> list[int]:
         """The users who may not sign, because they submitted it."""
-        allowed = self.run.snapshot().settings.review.submitter_may_sign
+        allowed = ground_rules(self.run).settings.review.submitter_may_sign
         return [] if allowed else _submitter_ids(self.run)
 
     @property
@@ -109,7 +110,7 @@ def rule_of(run: Run) -> str:
     if run.is_final:
         approval = run.events.filter(kind=Kind.APPROVED).last()
         return approval.text if approval else ""
-    rules = run.snapshot().settings.review
+    rules = ground_rules(run).settings.review
     submitter = "may sign" if rules.submitter_may_sign else "may not sign"
     return f"{rules.signatures} signature{pluralize(rules.signatures)}; the submitter {submitter}"
 
@@ -219,7 +220,7 @@ def approve_with_defaults(run: Run, signers: Sequence[User]) -> Run:
 
     For demonstrations and tests. Returns the approved run, which is an update if one was needed.
     """
-    if len(signers) < (needed := run.snapshot().settings.review.signatures):
+    if len(signers) < (needed := ground_rules(run).settings.review.signatures):
         raise ZonecastError(f"Approval needs {needed} signatures.")
     if run.status != Run.Status.REVIEW:
         submit(run, None if run.job.created_by in signers else run.job.created_by)

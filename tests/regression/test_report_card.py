@@ -80,7 +80,7 @@ def test_page_report_and_api_agree(this_year, client_as):
     address = reverse("api:report-card", args=[this_year.pk])
     answer = client.get(address).json()
 
-    assert [mark.substation for mark in page.context["marks"][:3]] == ["Missed", "Twice", "Once"]
+    assert [mark.substation for mark in page.context["page"][:3]] == ["Missed", "Twice", "Once"]
     assert "Amber twice running" in page.text
     missed = next(r for r in rows if (r["substation"], r["season"]) == ("Missed", "summer"))
     assert [float(missed[c]) for c in ("actual", "poe50", "variance_percent")] == [80, 100, 25]
@@ -102,7 +102,7 @@ def test_without_an_approved_forecast_a_draft_is_graded_but_moves_nothing(small_
     forecast_now(2019)
     page = client.get(reverse("report-card"), {"run": run.pk})
     assert "Never approved" in page.text
-    assert all(mark.grade for mark in page.context["marks"])
+    assert all(mark.grade for mark in page.context["page"])
     assert queue_flags(run) == {}
     # Five sites in two seasons, and neither of the system's two totals.
-    assert (len(page.context["marks"]), sum(n for _, n, _ in page.context["counts"])) == (12, 10)
+    assert (len(page.context["page"]), sum(n for _, n, _ in page.context["counts"])) == (12, 10)

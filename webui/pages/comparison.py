@@ -3,6 +3,7 @@
 from typing import Any
 
 from django import forms
+from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.urls import path
@@ -15,7 +16,7 @@ from tasks.review.staleness import in_words
 from webui.charts.choices import movements_chart
 from webui.selection import selected_season
 
-CHARTED_SITES = 12
+CHARTED_SITES, PAGE_ROWS = 12, 100
 
 
 class RunField(forms.ModelChoiceField):
@@ -60,6 +61,9 @@ def compare(request: HttpRequest) -> HttpResponse:
             context |= {
                 "form": ComparisonForm(asked | {"year": comparison.year}),
                 "comparison": comparison,
+                "page": Paginator(comparison.movements, PAGE_ROWS).get_page(
+                    request.GET.get("page")
+                ),
                 "differences": in_words(comparison.differences),
                 "chart": split and movements_chart(split[:CHARTED_SITES]),
             }

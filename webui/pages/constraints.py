@@ -7,8 +7,8 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.urls import path
 
-from tasks.constraints import CONSTRAINT_LEVELS, constraints_of, unrated_substations
-from tasks.scenarios import over_export_limit
+from tasks.constraints import CONSTRAINT_LEVELS, constrained, constraints_at, unrated_substations
+from tasks.scenarios import limits_passed
 from webui.selection import selected_run
 
 PAGE_ROWS = 50
@@ -19,18 +19,20 @@ def constraints(request: HttpRequest) -> HttpResponse:
     run, poe = selected_run(request), 10 if request.GET.get("poe") == "10" else 50
     context: dict[str, Any] = {"run": run, "poe": poe, "levels": CONSTRAINT_LEVELS}
     if run:
-        found = constraints_of(run, poe)
-        ahead = [(c.forecast.substation, c.forecast.years.index(c.first.year)) for c in found]
+        found = constrained(run, poe)
+        page = Paginator(found, PAGE_ROWS).get_page(request.GET.get("page"))
         names = run.sites.order_by("substation").values_list("substation", flat=True).distinct()
         context |= {
-            "page": Paginator(found, PAGE_ROWS).get_page(request.GET.get("page")),
+            "page": page,
+            # Called by the template, and so not where it has these rows already.
+            "constraints": lambda: constraints_at(run, poe, list(page)),
             "counts": [
-                (years, len({name for name, index in ahead if index < years}))
+                (years, len({place.substation for place in found if place.years_within < years}))
                 for years in HORIZONS_YEARS
             ],
             "unrated": unrated_substations(run),
             "any_rated": bool(found) or run.sites.exclude(firm_mva=None).exists(),
-            "exporting": over_export_limit(run, 100 - poe),
+            "exporting": limits_passed(run, poe).exporting,
             "not_forecast": names.filter(next_mva=None),
         }
     return render(request, "constraints.html", context)

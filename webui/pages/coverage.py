@@ -64,7 +64,8 @@ class Row:
 
 def _site_rows(sites: list[Substation], season: Season, settings: Settings) -> list[Row]:
     meters, entered = defaultdict(list), defaultdict(set)
-    for site_id, meter_id in MeterTerm.objects.values_list("substation", "meter"):
+    terms = MeterTerm.objects.filter(substation__in=sites)
+    for site_id, meter_id in terms.values_list("substation", "meter"):
         meters[site_id].append(("meter", meter_id))
     peaks = SeasonalPeak.objects.filter(season=season, substation__in=sites)
     for site_id, year in peaks.values_list("substation", "year"):

@@ -6,16 +6,18 @@ from typing import Any
 
 from django import forms
 from django.contrib import messages
-from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
+from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import path
+from pydantic_core import to_json
 
 from forecasting.errors import ZonecastError
 from forecasting.readers.geojson import read_shapes
 from network.editing import one_edit
-from tasks.maps import mapped_sites, positions
+from tasks.maps import mapped_sites, places, positions
 from tasks.models.maps import MapBackground
-from tasks.scenarios import find_outcomes
+from tasks.scenarios import system_outcomes
+from tasks.summaries import ground_rules
 from webui.access import Role, allowed
 from webui.middleware import security_policy
 from webui.selection import selected_run, selected_season
@@ -79,12 +81,12 @@ def page(request: HttpRequest) -> HttpResponse:
     run = selected_run(request)
     context: dict[str, Any] = {"run": run, "form": form, "background": background}
     if run:
-        placed, outcomes, snapshot = positions(run), find_outcomes(run), run.snapshot()
+        placed, outcomes = positions(run), system_outcomes(run)
         context |= {
             "season": selected_season(request),
             "any_placed": bool(placed),
             "unplaced": [
-                n for n in snapshot.site if n not in placed and not snapshot.is_retired(n)
+                n for n, place in places(run).items() if n not in placed and not place.is_retired
             ],
             "scenarios": [outcome.scenario.name for outcome in outcomes.compared]
             if outcomes
@@ -110,8 +112,10 @@ def sites(request: HttpRequest) -> HttpResponse:
     if not (run := selected_run(request)):
         raise Http404("There is no forecast to map.")
     season, placed = selected_season(request), positions(run)
+    scenario = request.GET.get("scenario", "")
+    is_default = scenario == ground_rules(run).technology.default_scenario
     try:
-        mapped = mapped_sites(run, season, request.GET.get("scenario", ""))
+        mapped = mapped_sites(run, season, "" if is_default and system_outcomes(run) else scenario)
     except ZonecastError as failure:
         raise Http404(str(failure)) from None
     shown = [
@@ -119,7 +123,8 @@ def sites(request: HttpRequest) -> HttpResponse:
         for site in mapped
         if site.name in placed
     ]
-    return JsonResponse({"years": list(run.snapshot().future_years(season)), "sites": shown})
+    years = list(ground_rules(run).future_years(season))
+    return HttpResponse(to_json({"years": years, "sites": shown}), "application/json")
 
 
 def backdrop(request: HttpRequest) -> HttpResponse:

@@ -1,5 +1,6 @@
 """The regional growth rates that the next forecast will use, and where each comes from."""
 
+from collections import Counter
 from dataclasses import dataclass
 from typing import Any
 
@@ -35,7 +36,7 @@ def regions_of(snapshot: Snapshot, season: Season) -> list[Region]:
     modelled = {name_key(r): ys for (r, s), ys in modelled_regions(snapshot).items() if s is season}
     zones = [site for site in snapshot.sites if site.kind is SiteKind.ZONE and site.region]
     named = (*snapshot.region_bases, *snapshot.regional_rates, *zones)
-    regions = []
+    counts, regions = Counter(name_key(site.region) for site in zones), []
     for key, name in sorted({name_key(row.region): row.region for row in named}.items()):  # type: ignore[attr-defined]
         imported = [
             rate
@@ -49,7 +50,7 @@ def regions_of(snapshot: Snapshot, season: Season) -> list[Region]:
         regions.append(
             Region(
                 name=name,
-                zones=sum(name_key(site.region) == key for site in zones),
+                zones=counts[key],
                 source=source,
                 last_listed=max((row.year for row in imported or model), default=0),
                 percent={year: rates.percent(name, year) for year in snapshot.future_years(season)},

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from django.core.paginator import Paginator
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.urls import path
@@ -9,9 +10,11 @@ from django.urls import path
 from forecasting.errors import ZonecastError
 from forecasting.report_card import Grade, Mark
 from tasks.report_card import gradable_runs, report_card
+from tasks.summaries import ground_rules
 from webui.reports.accuracy import how_it_is_graded
 from webui.selection import selected_run
 
+PAGE_ROWS = 100
 WORST_FIRST = (Grade.RED, Grade.AMBER, Grade.YELLOW, Grade.GREEN, None)
 
 
@@ -34,15 +37,15 @@ def page(request: HttpRequest) -> HttpResponse:
             graded = report_card(run, int(asked) if asked else None)
         except ZonecastError as failure:
             raise Http404(str(failure)) from None
-        counts = graded.card.counts()
+        context |= {"graded": graded.graded, "last_year": run.forecast_year - 1}
+    if run and graded.graded:
+        counts, marks = graded.card.counts(), sorted(graded.card.marks, key=_urgency)
         total = sum(counts.values())
         context |= {
-            "graded": graded.graded,
-            "last_year": run.forecast_year - 1,
             "offered": gradable_runs(run),
             "counts": [(g, n, 100 * n / total if total else None) for g, n in counts.items()],
-            "marks": sorted(graded.card.marks, key=_urgency),
-            "how": how_it_is_graded(run.snapshot().settings.report_card),
+            "page": Paginator(marks, PAGE_ROWS).get_page(request.GET.get("page")),
+            "how": how_it_is_graded(ground_rules(run).settings.report_card),
             "downloadable": not asked or graded.graded == gradable_runs(run)[0],
         }
     return render(request, "report_card.html", context)

@@ -8,6 +8,7 @@ from django.utils.http import content_disposition_header
 
 from forecasting.errors import ZonecastError
 from tasks.models import Run
+from tasks.summaries import ground_rules
 from webui.reports import FORMATS, REPORTS, file_name, render_report
 from webui.selection import selected_run
 
@@ -17,8 +18,8 @@ def reports(request: HttpRequest) -> HttpResponse:
     listed = [report for report in REPORTS.values() if run and report.applies_to(run)]
     scenario = request.GET.get("scenario", "")
     context: dict[str, object] = {"run": run, "reports": listed, "scenario": scenario}
-    if run and run.snapshot().technology.scenarios:
-        context["scenarios"] = run.snapshot().technology.all_scenarios()
+    if run and ground_rules(run).technology.scenarios:
+        context["scenarios"] = ground_rules(run).technology.all_scenarios()
     return render(request, "reports.html", context)
 
 

@@ -65,7 +65,7 @@ class Screen:
 
     @property
     def position(self) -> int:
-        return self.cases.index(self.case)
+        return next(n for n, case in enumerate(self.cases) if case is self.case)
 
 
 def _screen(request: HttpRequest, name: str) -> Screen:

@@ -1,5 +1,6 @@
 """A run's terminal stations, bus groups and feeders."""
 
+from itertools import groupby
 from typing import Any
 
 from django.core.paginator import Paginator
@@ -8,24 +9,28 @@ from django.shortcuts import render
 from django.urls import path
 
 from forecasting.feeders import FeederForecast, forecast_feeders
-from forecasting.terminals.bus_groups import StationLine, station_lines
+from forecasting.terminals.bus_groups import StationLine
 from forecasting.values import Season
+from tasks.summaries import ground_rules
+from tasks.terminals import station_lines_of
 from webui.reports.sensitivity import PLANNING_LEVELS
 from webui.reports.timeline import FORECAST_YEARS
 from webui.selection import selected_run, selected_season
 
-PAGE_ROWS = 100
+PAGE_ROWS, PAGE_STATIONS = 100, 25
 
 
 def terminals(request: HttpRequest) -> HttpResponse:
     run, season = selected_run(request), selected_season(request)
     context: dict[str, Any] = {"run": run, "season": season}
     if run:
-        snapshot = run.snapshot()
-        forecasts = run.forecasts(season)
+        lines = groupby(station_lines_of(run, season), lambda line: line.terminal)
+        stations = [list(own) for _, own in lines]
+        page = Paginator(stations, PAGE_STATIONS).get_page(request.GET.get("page"))
         context |= {
-            "years": snapshot.future_years(season)[:FORECAST_YEARS],
-            "lines": [(line, _rows(line)) for line in station_lines(snapshot, forecasts, season)],
+            "years": ground_rules(run).future_years(season)[:FORECAST_YEARS],
+            "page": page,
+            "lines": [(line, _rows(line)) for station in page for line in station],
         }
     return render(request, "sensitivity/terminals.html", context)
 

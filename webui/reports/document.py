@@ -9,6 +9,7 @@ from zoneinfo import ZoneInfo
 
 from forecasting.methods import get_method
 from forecasting.results import ForecastResult, SiteForecast, Total
+from forecasting.settings import Settings
 from forecasting.snapshot import Site, Snapshot
 from forecasting.technology.variants import in_scenario
 from forecasting.values import Flag, Season, Severity
@@ -16,6 +17,7 @@ from tasks.models import Run
 from tasks.review.signoff import rule_of
 from tasks.review.staleness import changed_inputs
 from tasks.scenarios import result_in
+from tasks.summaries import ground_rules
 
 OVER_CAPACITY_NOTE = "* marks a value above capacity."
 
@@ -93,6 +95,10 @@ class Source:
     def snapshot(self) -> Snapshot:
         return in_scenario(self.run.snapshot(), self.scenario)
 
+    @property
+    def settings(self) -> Settings:
+        return ground_rules(self.run).settings
+
     @cached_property
     def result(self) -> ForecastResult:
         return result_in(self.run, self.scenario)
@@ -114,9 +120,9 @@ class Source:
 
     @property
     def provenance(self) -> str:
-        run, settings = self.run, self.snapshot.settings
+        run, settings = self.run, self.settings
         made = run.job.created.astimezone(ZoneInfo(settings.calendar.time_zone))
-        technology = self.snapshot.technology
+        technology = ground_rules(run).technology
         scenario = self.scenario or technology.default_scenario
         parts = [
             settings.network.name,
@@ -136,7 +142,7 @@ class Source:
             return f"DRAFT: {state}" + "; STALE: its inputs have since changed" * bool(
                 changed_inputs(run)
             )
-        zone = ZoneInfo(self.snapshot.settings.calendar.time_zone)
+        zone = ZoneInfo(self.settings.calendar.time_zone)
         when = f" on {run.approved_at.astimezone(zone):%d %b %Y}" if run.approved_at else ""
         names = ", ".join(signature.name for signature in run.signatures.filter(voided=None))
         under = f" (rule: {rule})" if (rule := rule_of(run)) else ""

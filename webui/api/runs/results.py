@@ -15,7 +15,13 @@ from forecasting.snapshot import SiteKind
 from forecasting.values import Season
 from network.models.base import choices
 from tasks.comparison import compare_runs
-from tasks.constraints import CONSTRAINT_LEVELS, Constraint, constraints_of, has_rating
+from tasks.constraints import (
+    CONSTRAINT_LEVELS,
+    Constrained,
+    constrained,
+    constraints_at,
+    has_rating,
+)
 from tasks.models import SiteResult
 from tasks.runs import finished_run
 from webui.api.base import Audited
@@ -119,8 +125,12 @@ class ConstraintList(RunView, generics.ListAPIView):
     serializer_class = ConstraintSerializer
     filter_backends = ()
 
-    def get_queryset(self) -> list[Constraint]:
-        return constraints_of(self.run, **self.asked(ConstraintQuery))
+    def get_queryset(self) -> list[Constrained]:
+        return constrained(self.run, self.asked(ConstraintQuery)["poe"])
+
+    def paginate_queryset(self, queryset: Any) -> Any:
+        places = super().paginate_queryset(queryset) or ()
+        return constraints_at(self.run, self.asked(ConstraintQuery)["poe"], places)
 
 
 class MovementSerializer(serializers.Serializer):

@@ -21,6 +21,7 @@ from network.models.settings import current_settings
 from network.registers.common import STEP_CHANGES
 from tasks.models import Run
 from tasks.step_effects import as_step
+from tasks.summaries import ground_rules
 from webui.access import Role, allowed
 from webui.registers.forms import RecordForm
 
@@ -71,7 +72,7 @@ def _shifts(run: Run | None, steps: list[StepChange]) -> dict[int, list[Shift]]:
     corrected = {result.substation: _corrected_mva(result.forecast()) for result in results}
     shifts = {}
     for pk, step in drafts.items():
-        year = year_of(run.snapshot(), step.date, Season.SUMMER)
+        year = year_of(ground_rules(run), step.date, Season.SUMMER)
         shifts[pk] = [
             Shift(name, year, mva[year] - mva[year - 1])
             for name, _, _ in step_ends(step)

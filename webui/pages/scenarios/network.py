@@ -11,7 +11,7 @@ from forecasting.values import Season, Severity
 from network.models.technology import Scenario
 from tasks.models import Run
 from tasks.previews import preview_next
-from tasks.scenarios import find_outcomes, limited_sites
+from tasks.scenarios import find_outcomes, limited_sites, system_outcomes
 from webui.charts.technology import maxima_chart, minima_chart
 from webui.reports.scenarios import figure
 from webui.selection import selected_run, selected_season
@@ -23,10 +23,10 @@ EFFECT_YEARS = (5, 10, 20)
 def scenarios(request: HttpRequest) -> HttpResponse:
     run, season = selected_run(request), selected_season(request)
     context: dict[str, Any] = {"run": run, "season": season, "listed": Scenario.objects.all()}
-    if run and (outcomes := find_outcomes(run)):
+    if run and (outcomes := system_outcomes(run)):
         poe = 10 if request.GET.get("poe") == "10" else 50
         horizon = next((n for n in HORIZONS_YEARS if request.GET.get("within") == str(n)), 10)
-        limited = limited_sites(outcomes, poe, run.forecast_year + horizon)
+        limited = limited_sites(run, poe, run.forecast_year + horizon)
         flags = (*outcomes.flags, *(f for outcome in outcomes.scenarios for f in outcome.flags))
         context |= {
             "outcomes": outcomes,

@@ -13,7 +13,8 @@ from forecasting.technology.outcomes import POE50, SEASONS, SYSTEM, Outcome, Out
 from forecasting.values import Season
 from network.store import DatabaseStore
 from tasks.models import Run
-from tasks.scenarios import find_outcomes
+from tasks.scenarios import find_outcomes, system_outcomes
+from tasks.summaries import ground_rules
 from webui.charts.technology import (
     day_chart,
     maxima_chart,
@@ -30,7 +31,7 @@ SHOWN_YEARS_AHEAD = 10
 def technology(request: HttpRequest, name: str) -> HttpResponse:
     run, season = selected_run(request), selected_season(request)
     context: dict[str, Any] = {"run": run, "season": season, "name": name, "system": name == SYSTEM}
-    if run and (outcomes := find_outcomes(run)):
+    if run and (outcomes := system_outcomes(run) if name == SYSTEM else find_outcomes(run)):
         if name not in outcomes.position:
             raise Http404(f"{run} has no site '{name}'.")
         try:
@@ -51,7 +52,7 @@ def technology(request: HttpRequest, name: str) -> HttpResponse:
             "reverse_mva": outcomes.reverse_mva.get(name),
             "maxima_chart": maxima_chart(outcomes, name, season, _actuals(run, name, season)),
             "minima_chart": minima_chart(outcomes, name),
-            "solar_chart": solar_chart(history, run.snapshot().cutoff),
+            "solar_chart": solar_chart(history, ground_rules(run).cutoff),
             **_year_panel(run, outcomes, outcome, name, season, year),
         }
     return render(request, "scenarios/site.html", context)
@@ -67,7 +68,7 @@ def _actuals(run: Run, name: str, season: Season) -> dict[int, float | None]:
 def _year_panel(
     run: Run, outcomes: Outcomes, outcome: Outcome, name: str, season: Season, year: int
 ) -> dict[str, Any]:
-    curves = Curves(run.snapshot(), DatabaseStore(), outcomes, outcome, name)
+    curves = Curves(ground_rules(run), DatabaseStore(), outcomes, outcome, name)
     peak, low = curves.peak_day(season, year), curves.lowest_day(year)
     at = (outcomes.position[name], SEASONS.index(season), POE50, outcomes.years(season).index(year))
     held = outcomes.holding(outcome, name, season).quantity.tolist()

@@ -6,6 +6,7 @@ from forecasting.report_card import Grade, Mark
 from forecasting.snapshot import SiteKind
 from tasks.comparison import Changes, Comparison, changes_since
 from tasks.models import Run
+from tasks.outlook import outlook_of
 from tasks.report_card import gradable_runs, report_card
 from tasks.review.cases import approved_in_earlier_year, last_approved_before, queue
 from webui.reports.accuracy import what_is_graded
@@ -18,18 +19,18 @@ MOVED_SITES, MISSED_SITES = 8, 5
 
 def briefing_of(source: Source) -> Briefing:
     """Every sentence and figure, so that the page and the PDF cannot differ."""
-    totals, short = outlook.system_totals(source), outlook.shortfalls(source)
+    totals = outlook.system_totals(source)
     changes, record = _changes(source), _record(source)
     answer = [
         *(outlook.trend_in_words(total, source) for total in totals),
-        outlook.capacity_in_words(source, short),
+        outlook.capacity_in_words(source),
         *(section.sentences[0] for section in (changes, record) if section.rows),
     ]
     return Briefing(
         answer=answer,
         totals=totals,
         trend=outlook.trend(source),
-        capacity=outlook.capacity(source, short),
+        capacity=outlook.capacity(source),
         scenarios=outlook.scenarios(source),
         changes=changes,
         record=record,
@@ -117,8 +118,8 @@ def _constraints_moved(changes: Changes) -> str:
 
 def _record(source: Source) -> Section:
     title, graded = "How last year's forecast did", report_card(source.run)
-    counts, rules = graded.card.counts(), source.snapshot.settings.report_card
-    if not graded.graded or not (total := sum(counts.values())):
+    counts, rules = graded.card.counts() if graded.graded else {}, source.settings.report_card
+    if not (total := sum(counts.values())):
         return Section(title, [f"There is no {source.run.forecast_year - 1} forecast to grade."])
     marks = [mark for mark in graded.card.marks if mark.grade]
     sentences = [
@@ -164,8 +165,8 @@ def _approval(source: Source) -> Section:
     ]
     if unusual:
         sentences.append(f"The panel's own rate is unusual at {listed(unusual)}.")
+    flagged = outlook_of(source.run, source.scenario).implausible
     for code, phrase in IMPLAUSIBLE.items():
-        flagged = (f for f in source.result.sites if any(flag.code == code for flag in f.flags))
-        if names := listed((f.substation for f in flagged), most=4):
+        if names := listed(flagged.get(code, ()), most=4):
             sentences.append(f"Take care where {phrase}: {names}.")
     return Section("Approval, and what to treat with care", sentences)

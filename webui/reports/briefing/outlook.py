@@ -1,34 +1,23 @@
 """The briefing's look ahead: the system's trend, where capacity runs out, and the scenarios."""
 
-from collections import Counter, defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections import Counter
 from itertools import compress
 
-from forecasting.bridge import bridge
-from forecasting.constraints import Risk, risks
 from forecasting.methods import get_method
-from forecasting.results import Part, SiteForecast, Total
+from forecasting.results import Total
 from forecasting.technology.outcomes import POE50, SEASONS, SYSTEM, Outcome, Outcomes
 from tasks.constraints import unrated_substations
-from tasks.scenarios import find_outcomes, limited_sites
+from tasks.outlook import outlook_of
+from tasks.scenarios import limited_sites, system_outcomes
 from webui.reports.briefing.sections import Section, counted, listed
 from webui.reports.document import Cell, Column, Source
 from webui.reports.scenarios import figure
 
 TREND_YEARS = (1, 5, 10, 25)
-CAUSES = {
-    Part.OWN_GROWTH: "growth",
-    Part.REGIONAL_SHIFT: "growth",
-    Part.TOP_DOWN_RATE: "growth",
-    "spot": "new connections",
-    "transfer": "transfers",
-    "generator": "less generation",
-}
 
 
 def planning_years(source: Source) -> int:
-    return min(source.snapshot.settings.review.planning_years, TREND_YEARS[-1])
+    return min(source.settings.review.planning_years, TREND_YEARS[-1])
 
 
 def last_year(source: Source) -> int:
@@ -82,73 +71,32 @@ def trend(source: Source) -> Section:
     return Section(title, sentences, columns, rows, note)
 
 
-@dataclass(frozen=True)
-class Shortfall:
-    """A site in the season in which it first passes its firm capacity at POE50."""
-
-    forecast: SiteForecast
-    risks: list[Risk]
-
-    @property
-    def first(self) -> Risk:
-        return self.risks[0]
-
-    @property
-    def cause(self) -> str:
-        """The largest part of its account by then, unless today's load is already too much."""
-        if self.first.mva < 0:
-            return "export"
-        if self.first.year == self.forecast.years[0] and (
-            (self.forecast.start_mw or 0) * self.first.mva
-            > self.first.firm_mva * self.forecast.demand[50].mw[0]
-        ):
-            return "today's load"
-        if self.first.mva <= (self.forecast.firm_mva[0] or 0):
-            return "a lower rating"
-        mw: defaultdict[str, float] = defaultdict(float)
-        for entry, added_mw in bridge(self.forecast, self.first.year):
-            if entry.part != Part.START:
-                mw[CAUSES.get(entry.part, entry.part.replace("_", " "))] += added_mw
-        return max(mw, key=mw.__getitem__, default="today's load")
-
-
-def shortfalls(source: Source) -> list[Shortfall]:
-    """One for each site, the soonest first and then the largest."""
-    found = [Shortfall(f, over) for f in source.result.sites if (over := risks(f, 50))]
-    first: dict[str, Shortfall] = {}
-    for short in sorted(found, key=lambda s: (s.first.year, -s.risks[-1].mva_at_risk)):
-        first.setdefault(short.forecast.substation, short)
-    return list(first.values())
-
-
-def capacity_in_words(source: Source, short: Sequence[Shortfall]) -> str:
-    if not any(any(f.firm_mva) for f in source.result.sites):
+def capacity_in_words(source: Source) -> str:
+    found, year = outlook_of(source.run, source.scenario), last_year(source)
+    if not found.any_rated:
         return "No site has a firm rating, so nothing can be said of capacity."
-    year = last_year(source)
-    if not (soon := [s for s in short if s.first.year <= year]):
+    if not (soon := [s for s in found.shortfalls if s.year <= year]):
         return f"No rated site runs out of firm capacity by {year}."
     first = soon[0]
     return (
         f"{counted(len(soon), 'site')} run{'s' * (len(soon) == 1)} out of firm capacity by {year}"
-        f"{':' if len(soon) == 1 else '. The first is'} {first.forecast.substation}, in "
-        f"{first.forecast.season} {first.first.year}, by {first.first.mva_at_risk:.1f} MVA."
+        f"{':' if len(soon) == 1 else '. The first is'} {first.substation}, in "
+        f"{first.season} {first.year}, by {first.short_mva[first.year]:.1f} MVA."
     )
 
 
-def capacity(source: Source, short: Sequence[Shortfall]) -> Section:
-    year, sites = last_year(source), source.result.sites
-    soon = {s.forecast.substation for s in short if s.first.year <= year}
-    sentences = [capacity_in_words(source, short)]
-    if later := len(short) - len(soon):
+def capacity(source: Source) -> Section:
+    found, year = outlook_of(source.run, source.scenario), last_year(source)
+    soon = {s.substation for s in found.shortfalls if s.year <= year}
+    sentences = [capacity_in_words(source)]
+    if later := len(found.shortfalls) - len(soon):
         sentences.append(f"After {year}, {later} more do{'es' * (later == 1)} within 25 years.")
-    severe = sorted((y, f.substation) for f in sites if (y := f.first_year_over_firm(10)))
-    if names := [name for y, name in severe if y <= year and name not in soon]:
+    if names := [name for y, name in found.over_at_poe10 if y <= year and name not in soon]:
         sentences.append(f"At POE10 these pass it by {year} too: {listed(names)}.")
     if unrated := unrated_substations(source.run):
         sentences.append(f"Not tested, for lack of a rating: {listed(unrated)}.")
-    forecast = {f.substation for f in sites if f.demand}
-    if lacking := [f.substation for f in sites if f.substation not in forecast]:
-        sentences.append(f"Not tested, for lack of a forecast: {listed(lacking)}.")
+    if found.not_forecast:
+        sentences.append(f"Not tested, for lack of a forecast: {listed(found.not_forecast)}.")
     columns = [
         *(
             Column("Substation", 27),
@@ -161,12 +109,10 @@ def capacity(source: Source, short: Sequence[Shortfall]) -> Section:
     ]
     rows: list[list[Cell]] = [
         [
-            *(s.forecast.substation, str(s.forecast.season), s.first.year),
-            *(s.forecast.first_year_over_firm(10), s.first.firm_mva, s.first.mva_at_risk),
-            next((risk.mva_at_risk for risk in s.risks if risk.year == year), None),
-            s.cause,
+            *(s.substation, str(s.season), s.year, s.year_at_poe10, s.firm_mva),
+            *(s.short_mva[s.year], s.short_mva.get(year), s.cause),
         ]
-        for s in short
+        for s in found.shortfalls
     ]
     note = "At POE50, in the season that is constrained first, before any load is transferred."
     return Section("Where capacity runs out", sentences, columns, rows, note, of_sites=True)
@@ -174,14 +120,14 @@ def capacity(source: Source, short: Sequence[Shortfall]) -> Section:
 
 def scenarios(source: Source) -> Section:
     title, year = "What the scenarios change", last_year(source)
-    if not (outcomes := find_outcomes(source.run)):
+    if not (outcomes := system_outcomes(source.run)):
         return Section(title, ["This run was made before Zonecast had scenarios."])
-    compared, limited = outcomes.compared, limited_sites(outcomes, 50, year)
+    compared, limited = outcomes.compared, limited_sites(source.run, 50, year)
     if len(compared) == 1:
         sentences = ["This run has one scenario, so there is nothing to compare."]
     else:
         names = [outcome.scenario.name for outcome in compared]
-        always = [site.name for site in limited if all(site.years)]
+        always = dict.fromkeys(site.name for site in limited if all(site.years))
         sometimes = [
             f"{site.name} ({listed(compress(names, site.years))})"
             for site in limited
