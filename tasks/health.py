@@ -21,6 +21,7 @@ from tasks.analyses import not_stored
 from tasks.jobs import create_job
 from tasks.models import Job
 from tasks.previews import MAX_FRESH_RECORDS
+from tasks.remembering import per_run
 from tasks.runs import store_snapshot
 
 KIND = "health"
@@ -38,9 +39,14 @@ def current_health() -> Health:
     """Of what the next run would read. Raises `ZonecastError` if there is no demand yet."""
     revision = input_revision()
     snapshot = _snapshot_at(revision)
-    if (waiting := len(uncleansed_sites(snapshot))) > MAX_FRESH_RECORDS:
-        return Health(snapshot, calendar_problems(), waiting)
-    return Health(snapshot, _problems_at(revision), 0)
+    try:
+        return Health(snapshot, _problems_at(revision), 0)
+    except _UncheckedError as unchecked:  # raised, not returned, so that it is not remembered
+        return Health(snapshot, calendar_problems(), unchecked.args[0])
+
+
+class _UncheckedError(Exception):
+    """With how many sites a job must cleanse first."""
 
 
 def calendar_problems() -> list[Problem]:
@@ -55,8 +61,10 @@ def _snapshot_at(revision: Revision) -> Snapshot:
     return take_snapshot(latest_complete_year(), DEFAULT_METHOD)
 
 
-@lru_cache(maxsize=1)
+@per_run(maxsize=1)
 def _problems_at(revision: Revision) -> list[Problem]:
+    if (waiting := len(uncleansed_sites(_snapshot_at(revision)))) > MAX_FRESH_RECORDS:
+        raise _UncheckedError(waiting)
     with saving_together() as store:
         return find_problems(_snapshot_at(revision), store)
 

@@ -13,7 +13,7 @@ from tasks.reconciliation import compared_with, usual_top_down
 from tasks.report_card import card_of, runs_to_grade
 from tasks.review.cases import case_facts, earlier_runs
 from tasks.summaries import ground_rules
-from tasks.terminals import station_lines_of
+from tasks.terminals import feeders_of, station_lines_of
 
 logger = logging.getLogger(__name__)
 
@@ -35,6 +35,7 @@ def _wanted(run: Run) -> Iterator[tuple[Any, ...]]:
     """Each summary, with its arguments after the run."""
     for whole in (ground_rules, constraints.unrated, scenarios.system_outcomes, maps.places):
         yield (whole,)
+    yield (feeders_of,)
     yield case_facts, *earlier_runs(run)
     yield card_of, *runs_to_grade(run)
     yield outlook_of, ""

@@ -19,6 +19,7 @@ from webui.pages import briefing, comparison, report_card
 RUN_WIDE = (
     *("/", "/review/", "/substations/", "/map/", "/map/sites/", "/scenarios/", "/terminals/"),
     *("/reconciliation/", "/briefing/", "/report-card/", "/map/sites/?season=winter"),
+    "/feeders/",
 )
 
 

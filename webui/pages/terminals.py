@@ -8,11 +8,10 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.urls import path
 
-from forecasting.feeders import FeederForecast, forecast_feeders
+from forecasting.feeders import FeederForecast
 from forecasting.terminals.bus_groups import StationLine
-from forecasting.values import Season
 from tasks.summaries import ground_rules
-from tasks.terminals import station_lines_of
+from tasks.terminals import feeders_of, station_lines_of
 from webui.reports.sensitivity import PLANNING_LEVELS
 from webui.reports.timeline import FORECAST_YEARS
 from webui.selection import selected_run, selected_season
@@ -50,10 +49,7 @@ def feeders(request: HttpRequest) -> HttpResponse:
     run, search = selected_run(request), request.GET.get("search", "").strip()
     context: dict[str, Any] = {"run": run, "search": search}
     if run:
-        snapshot = run.snapshot()
-        zones = {feeder.substation for feeder in snapshot.sensitivity.feeders}
-        results = run.sites.filter(season=Season.SUMMER, substation__in=zones)
-        found, flags = forecast_feeders(snapshot, [site.forecast() for site in results])
+        found, flags = feeders_of(run)
         shown = [f for f in found if search.casefold() in f"{f.substation} {f.feeder}".casefold()]
         shown.sort(key=lambda feeder: (bool(feeder.mva), -(_loading_percent(feeder) or 0)))
         page = Paginator(shown, PAGE_ROWS).get_page(request.GET.get("page"))

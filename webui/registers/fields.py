@@ -75,6 +75,17 @@ class Suggesting(forms.TextInput):
         )
 
 
+class NameSelect(forms.Select):
+    """Gives its template only what that shows, since it may list thousands of substations."""
+
+    def optgroups(self, name: str, value: Any, attrs: Any = None) -> list[Any]:
+        options = [
+            {"value": key, "label": label, "attrs": {"selected": True} if key in value else None}
+            for key, label in self.choices
+        ]
+        return [(None, options, 0)]
+
+
 class NameField(forms.CharField):
     """A link, given by the name of what it points to."""
 
@@ -85,7 +96,7 @@ class NameField(forms.CharField):
         def choices() -> list[tuple[str, str]]:
             return [("", blank_label), *((name, name) for name in names())]
 
-        select = forms.Select(choices=choices)  # type: ignore[arg-type]
+        select = NameSelect(choices=choices)  # type: ignore[arg-type]
         options["widget"] = select if register_of(model) else Suggesting(names)
         super().__init__(**options)
         self.model = model

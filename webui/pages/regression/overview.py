@@ -3,6 +3,7 @@
 from functools import partial
 from typing import Any
 
+from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
@@ -14,6 +15,8 @@ from tasks.models import Run, SiteResult
 from webui.charts.regression import comparison_chart, load_factor_chart
 from webui.methods.regression import equation, model_of
 from webui.selection import selected_run, selected_season
+
+PAGE_ROWS = 100
 
 
 def regression_run(request: HttpRequest) -> Run | None:
@@ -33,7 +36,12 @@ def overview(request: HttpRequest) -> HttpResponse:
     run, season = regression_run(request), selected_season(request)
     context: dict[str, Any] = {"run": run, "season": season}
     if run:
-        context["sites"] = partial(_site_rows, run, season)  # called if their table is not cached
+        names = run.sites.filter(season=season).values_list("substation", flat=True)
+        page = Paginator(sorted(names, key=str.casefold), PAGE_ROWS).get_page(
+            request.GET.get("page")
+        )
+        # Called if their table is not cached.
+        context |= {"page": page, "sites": partial(_site_rows, run, season, list(page))}
     if run and (system := top_down_of(run, season)):
         context |= {
             "system": system,
@@ -53,9 +61,9 @@ def overview(request: HttpRequest) -> HttpResponse:
     return render(request, "regression/overview.html", context)
 
 
-def _site_rows(run: Run, season: Season) -> list[dict[str, Any]]:
-    results = sorted(run.sites.filter(season=season), key=lambda r: r.substation.casefold())
-    return [_site_row(result, season) for result in results]
+def _site_rows(run: Run, season: Season, names: list[str]) -> list[dict[str, Any]]:
+    results = {r.substation: r for r in run.sites.filter(season=season, substation__in=names)}
+    return [_site_row(results[name], season) for name in names]
 
 
 def _site_row(result: SiteResult, season: Season) -> dict[str, Any]:
