@@ -121,7 +121,7 @@ def test_constraints_list_the_soonest_first_and_what_could_not_be_tested(small_n
     import_texts(f"name,firm_mva_summer\n{CEDAR},1\nElm,")
     forecast_now()
     page = client_as("manager").get("/constraints/")
-    first = page.context["page"][0]
+    first = page.context["constraints"]()[0]
     assert (first.forecast.substation, first.first.year, len(first.risks)) == (CEDAR, 2021, 25)
     assert "and so not tested: Elm" in page.text
 
