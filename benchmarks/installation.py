@@ -8,7 +8,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +21,15 @@ from webui.home import CHECKOUT
 USER = "benchmark"
 ROLES = ("planner", "panel", "manager", "administrator")
 LONGEST_RUN_SECONDS = 7200
+
+
+def _forks_peak_mb(pid: int) -> Iterator[float]:
+    """On Linux alone."""
+    for path in Path("/proc").glob("[0-9]*/status"):
+        with suppress(OSError):  # it has just ended
+            status = path.read_text(errors="replace")
+            if f"\nPPid:\t{pid}\n" in status and (peak := re.search(r"VmHWM:\s*(\d+)", status)):
+                yield int(peak[1]) * 1024 / 1e6
 
 
 class Installation:
@@ -123,7 +132,9 @@ class Installation:
         try:
             yield
         finally:
-            process.terminate()  # gunicorn then waits for its forks, whose sizes count as its own
+            # gunicorn's forks count in its own size only if they end before it gives up on them.
+            self.peak_mb[name] = max([self.peak_mb.get(name, 0), *_forks_peak_mb(process.pid)])
+            process.terminate()
             self._reap(name, process)
 
     def _launch(self, *arguments: object, **streams: Any) -> subprocess.Popen[str]:

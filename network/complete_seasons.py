@@ -16,12 +16,17 @@ from network.models.settings import current_settings
 SEASON_END_GRACE = timedelta(14)
 
 
+def last_day_of_demand() -> date | None:
+    demand = m.ReadingBlock.objects.filter(station=None)
+    last_day: date | None = demand.aggregate(day=Max("last_day"))["day"]
+    return last_day
+
+
 def complete_seasons() -> dict[Season, int]:
     """The last summer and winter that the readings reach the end of, or that have entered peaks."""
     entered = m.SeasonalPeak.objects.order_by().values_list("season").annotate(Max("year"))
     found = [*((Season(season), year) for season, year in entered), *listed_seasons()]
-    demand = m.ReadingBlock.objects.filter(station=None)
-    if last_day := demand.aggregate(day=Max("last_day"))["day"]:
+    if last_day := last_day_of_demand():
         calendar = current_settings().calendar
         found += [(s, last_ended_year(s, last_day + SEASON_END_GRACE, calendar)) for s in Season]
     return dict(sorted(found))

@@ -1,6 +1,7 @@
 """The data's health as the inputs now stand. Nothing is kept but the cache that runs share."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from datetime import timedelta
 from functools import lru_cache
 
 from django.contrib.auth.models import User
@@ -12,6 +13,9 @@ from forecasting.health.weather import check_calendar
 from forecasting.methods import DEFAULT_METHOD
 from forecasting.pipeline import record_keys
 from forecasting.snapshot import Snapshot
+from forecasting.stages import stage
+from forecasting.store import Store
+from network.complete_seasons import last_day_of_demand
 from network.editing import one_edit
 from network.remedies import apply_remedy
 from network.revision import Revision, input_revision
@@ -61,12 +65,39 @@ def _snapshot_at(revision: Revision) -> Snapshot:
     return take_snapshot(latest_complete_year(), DEFAULT_METHOD)
 
 
+@stage
+def _find_problems(store: Store, snapshot: Snapshot) -> list[Problem]:
+    return find_problems(snapshot, store)
+
+
+@dataclass(frozen=True)
+class _Checked:
+    """Equal where the problems would be."""
+
+    key: str
+    snapshot: Snapshot = field(compare=False)
+
+
 @per_run(maxsize=1)
 def _problems_at(revision: Revision) -> list[Problem]:
-    if (waiting := len(uncleansed_sites(_snapshot_at(revision)))) > MAX_FRESH_RECORDS:
-        raise _UncheckedError(waiting)
+    """A step too late to explain any reading is left out, so that editing one checks nothing."""
+    snapshot = _snapshot_at(revision)
+    rules = snapshot.settings.detection
+    reach = timedelta(max(rules.matching_days, rules.pairing_days))
+    latest = (last_day_of_demand() or snapshot.cutoff) + reach
+    steps = [step for step in snapshot.step_changes if step.date <= latest]
+    checked = snapshot.replace(step_changes=steps, decisions=())
+    return _problems_in(_Checked(_find_problems.key(checked), checked))
+
+
+@per_run(maxsize=1)
+def _problems_in(checked: _Checked) -> list[Problem]:
     with saving_together() as store:
-        return find_problems(_snapshot_at(revision), store)
+        if found := _find_problems.stored(store, {checked: checked.key}):
+            return found[checked]
+        if (waiting := len(uncleansed_sites(checked.snapshot))) > MAX_FRESH_RECORDS:
+            raise _UncheckedError(waiting)
+        return _find_problems(store, checked.snapshot)
 
 
 def uncleansed_sites(snapshot: Snapshot) -> list[str]:

@@ -20,6 +20,7 @@ from network.models import StepChange, Substation
 from network.models.settings import current_settings
 from network.snapshots import take_snapshot
 from network.store import DatabaseStore
+from tasks import health
 from tasks.jobs import advance
 from tasks.models import Job
 from tasks.review.staleness import read_changed_inputs
@@ -96,6 +97,16 @@ def test_a_step_after_the_last_complete_summer_is_found_flagged_and_recorded(cli
     page = planner.post(remedy_address(planner, "Record the step"), follow=True)
     assert "Unrecorded step" not in page.text
     assert StepChange.objects.get().date == date(2019, 6, 3)
+
+
+def test_only_a_step_that_could_explain_a_reading_has_the_data_checked_again(db, monkeypatch):
+    import_texts(load_text("Ash", -load_mw()), weather_text("Town", temperature_c()))
+    problems = health.current_health().problems
+    monkeypatch.setattr(health, "find_problems", lambda *given: [])
+    import_texts("kind,substation,date,mva\nspot,Ash,2040-01-01,1")
+    assert health.current_health().problems == problems != []
+    import_texts("kind,substation,date,mva\nspot,Ash,2019-01-01,1")
+    assert health.current_health().problems == []
 
 
 def test_a_second_station_leaves_the_first_with_the_sites_that_used_it():
