@@ -1,6 +1,7 @@
 """The data's health as the inputs now stand. Nothing is kept but the cache that runs share."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from datetime import timedelta
 from functools import lru_cache
 
 from django.contrib.auth.models import User
@@ -12,14 +13,18 @@ from forecasting.health.weather import check_calendar
 from forecasting.methods import DEFAULT_METHOD
 from forecasting.pipeline import record_keys
 from forecasting.snapshot import Snapshot
+from forecasting.stages import stage
+from forecasting.store import Store
+from network.complete_seasons import last_day_of_demand
 from network.editing import one_edit
 from network.remedies import apply_remedy
 from network.revision import Revision, input_revision
-from network.snapshots import latest_complete_year, take_snapshot
+from network.snapshots import current_snapshot, latest_complete_year
 from network.store import saving_together
 from tasks.analyses import not_stored
 from tasks.jobs import create_job
 from tasks.models import Job
+from tasks.remembering import per_run
 from tasks.runs import store_snapshot
 from tasks.scopes import MAX_FRESH_RECORDS
 
@@ -38,9 +43,14 @@ def current_health() -> Health:
     """Of what the next run would read. Raises `ZonecastError` if there is no demand yet."""
     revision = input_revision()
     snapshot = _snapshot_at(revision)
-    if (waiting := len(uncleansed_sites(snapshot))) > MAX_FRESH_RECORDS:
-        return Health(snapshot, calendar_problems(), waiting)
-    return Health(snapshot, _problems_at(revision), 0)
+    try:
+        return Health(snapshot, _problems_at(revision), 0)
+    except _UncheckedError as unchecked:  # raised, not returned, so that it is not remembered
+        return Health(snapshot, calendar_problems(), unchecked.args[0])
+
+
+class _UncheckedError(Exception):
+    """With how many sites a job must cleanse first."""
 
 
 def calendar_problems() -> list[Problem]:
@@ -52,13 +62,42 @@ def calendar_problems() -> list[Problem]:
 
 @lru_cache(maxsize=1)
 def _snapshot_at(revision: Revision) -> Snapshot:
-    return take_snapshot(latest_complete_year(), DEFAULT_METHOD)
+    return current_snapshot(latest_complete_year(), DEFAULT_METHOD)
 
 
-@lru_cache(maxsize=1)
+@stage
+def _find_problems(store: Store, snapshot: Snapshot) -> list[Problem]:
+    return find_problems(snapshot, store)
+
+
+@dataclass(frozen=True)
+class _Checked:
+    """Equal where the problems would be."""
+
+    key: str
+    snapshot: Snapshot = field(compare=False)
+
+
+@per_run(maxsize=1)
 def _problems_at(revision: Revision) -> list[Problem]:
+    """A step too late to explain any reading is left out, so that editing one checks nothing."""
+    snapshot = _snapshot_at(revision)
+    rules = snapshot.settings.detection
+    reach = timedelta(max(rules.matching_days, rules.pairing_days))
+    latest = (last_day_of_demand() or snapshot.cutoff) + reach
+    steps = [step for step in snapshot.step_changes if step.date <= latest]
+    checked = snapshot.replace(step_changes=steps, decisions=())
+    return _problems_in(_Checked(_find_problems.key(checked), checked))
+
+
+@per_run(maxsize=1)
+def _problems_in(checked: _Checked) -> list[Problem]:
     with saving_together() as store:
-        return find_problems(_snapshot_at(revision), store)
+        if found := _find_problems.stored(store, {checked: checked.key}):
+            return found[checked]
+        if (waiting := len(uncleansed_sites(checked.snapshot))) > MAX_FRESH_RECORDS:
+            raise _UncheckedError(waiting)
+        return _find_problems(store, checked.snapshot)
 
 
 def uncleansed_sites(snapshot: Snapshot) -> list[str]:

@@ -1,5 +1,6 @@
 """A run's terminal stations, bus groups and feeders."""
 
+from itertools import groupby
 from typing import Any
 
 from django.core.paginator import Paginator
@@ -7,25 +8,28 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.urls import path
 
-from forecasting.feeders import FeederForecast, forecast_feeders
-from forecasting.terminals.bus_groups import StationLine, station_lines
-from forecasting.values import Season
+from forecasting.feeders import FeederForecast
+from forecasting.terminals.bus_groups import StationLine
+from tasks.summaries import ground_rules
+from tasks.terminals import feeders_of, station_lines_of
 from webui.reports.sensitivity import PLANNING_LEVELS
 from webui.reports.timeline import FORECAST_YEARS
 from webui.selection import selected_run, selected_season
 
-PAGE_ROWS = 100
+PAGE_ROWS, PAGE_STATIONS = 100, 25
 
 
 def terminals(request: HttpRequest) -> HttpResponse:
     run, season = selected_run(request), selected_season(request)
     context: dict[str, Any] = {"run": run, "season": season}
     if run:
-        snapshot = run.snapshot()
-        forecasts = run.forecasts(season)
+        lines = groupby(station_lines_of(run, season), lambda line: line.terminal)
+        stations = [list(own) for _, own in lines]
+        page = Paginator(stations, PAGE_STATIONS).get_page(request.GET.get("page"))
         context |= {
-            "years": snapshot.future_years(season)[:FORECAST_YEARS],
-            "lines": [(line, _rows(line)) for line in station_lines(snapshot, forecasts, season)],
+            "years": ground_rules(run).future_years(season)[:FORECAST_YEARS],
+            "page": page,
+            "lines": [(line, _rows(line)) for station in page for line in station],
         }
     return render(request, "sensitivity/terminals.html", context)
 
@@ -45,10 +49,7 @@ def feeders(request: HttpRequest) -> HttpResponse:
     run, search = selected_run(request), request.GET.get("search", "").strip()
     context: dict[str, Any] = {"run": run, "search": search}
     if run:
-        snapshot = run.snapshot()
-        zones = {feeder.substation for feeder in snapshot.sensitivity.feeders}
-        results = run.sites.filter(season=Season.SUMMER, substation__in=zones)
-        found, flags = forecast_feeders(snapshot, [site.forecast() for site in results])
+        found, flags = feeders_of(run)
         shown = [f for f in found if search.casefold() in f"{f.substation} {f.feeder}".casefold()]
         shown.sort(key=lambda feeder: (bool(feeder.mva), -(_loading_percent(feeder) or 0)))
         page = Paginator(shown, PAGE_ROWS).get_page(request.GET.get("page"))
