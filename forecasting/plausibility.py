@@ -3,6 +3,7 @@
 They change no figure. Peaks are restated for past steps, and future steps are allowed for.
 """
 
+from collections.abc import Sequence
 from statistics import fmean
 
 from forecasting.results import Part, SiteForecast
@@ -43,12 +44,12 @@ def check_forecast(forecast: SiteForecast) -> list[Flag]:
     return [flag for test in tests if (flag := test(forecast, peaks_mw))]
 
 
-def _recorded_mw(forecast: SiteForecast, poe: int) -> list[float]:
-    """By forecast year, what steps and the like have added."""
+def _recorded_mw(forecast: SiteForecast, poe: int, years: Sequence[int]) -> list[float]:
+    """By each of those years, what steps and the like have added."""
     known = [e for e in forecast.entries if e.requested_mva is not None or e.part in _RECORDED]
-    if not known:
-        return [0.0] * len(forecast.years)
-    return [sum(entry.mw_in(year, poe) for entry in known) for year in forecast.years]
+    settled = max([years[0], *(e.year + max(map(len, e.mw.values())) for e in known)])
+    by_year = [sum(e.mw_in(year, poe) for e in known) for year in years if year <= settled]
+    return by_year + by_year[-1:] * (len(years) - len(by_year))
 
 
 def _against_plain(forecast: SiteForecast, peaks_mw: dict[int, float]) -> Flag | None:
@@ -56,7 +57,8 @@ def _against_plain(forecast: SiteForecast, peaks_mw: dict[int, float]) -> Flag |
     recent_mw = list(peaks_mw.values())[-PLAIN_SEASONS:]
     low_mw, high_mw = sorted((recent_mw[-1], fmean(recent_mw)))
     found = None
-    by_year = zip(forecast.years, forecast.demand[50].mw, _recorded_mw(forecast, 50), strict=True)
+    recorded_mw = _recorded_mw(forecast, 50, forecast.years)
+    by_year = zip(forecast.years, forecast.demand[50].mw, recorded_mw, strict=True)
     for ahead, (year, mw, steps_mw) in enumerate(by_year, 1):
         plain_mw = min(max(mw, low_mw + steps_mw), high_mw + steps_mw)
         # Once most of its load has been moved away, the little that is left proves nothing.
@@ -76,7 +78,7 @@ def _against_plain(forecast: SiteForecast, peaks_mw: dict[int, float]) -> Flag |
 
 def _below_last_peak(forecast: SiteForecast, peaks_mw: dict[int, float]) -> Flag | None:
     last, poe10_mw = max(peaks_mw), forecast.demand[10].mw[0]
-    steps_mw = _recorded_mw(forecast, 10)[0]
+    steps_mw = _recorded_mw(forecast, 10, forecast.years[:1])[0]
     emptied = poe10_mw <= 0 and steps_mw < 0
     if emptied or peaks_mw[last] + steps_mw <= poe10_mw * ROUNDING_RATIO + NO_LOAD_MW:
         return None
@@ -94,7 +96,7 @@ def _above_any_peak(forecast: SiteForecast, peaks_mw: dict[int, float]) -> Flag 
         return None
     first, last, record_mw = years[0], years[-1], max(peaks_mw.values())
     rise_mw = (peaks_mw[last] - peaks_mw[first]) / (last - first) * (forecast.years[0] - last)
-    mw = forecast.demand[50].mw[0] - _recorded_mw(forecast, 50)[0]
+    mw = forecast.demand[50].mw[0] - _recorded_mw(forecast, 50, forecast.years[:1])[0]
     if mw <= RECORD_RATIO * max(record_mw, peaks_mw[last] + rise_mw):
         return None
     return warning(

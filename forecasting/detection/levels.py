@@ -1,6 +1,6 @@
 """Each site's working-day peaks with weather, calendar and its neighbours' moves taken out."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import date
 
 import numpy as np
@@ -10,7 +10,7 @@ from forecasting.cleansing.dead import NEAR_ZERO_SHARE
 from forecasting.response import fit_response, regressors, usable_peaks_mw
 from forecasting.settings.common import CalendarSettings
 from forecasting.sites.history import record_site
-from forecasting.sites.inputs import site_inputs
+from forecasting.sites.inputs import SiteInputs, site_inputs
 from forecasting.sites.record import SiteRecord, get_detail
 from forecasting.sites.weather import has_stopped
 from forecasting.snapshot import Snapshot
@@ -40,14 +40,20 @@ class DailyLevels(Frozen):
 def daily_levels(snapshot: Snapshot, record: SiteRecord, store: Store) -> DailyLevels:
     """The slow stage. It shares its cleansing with the forecast of the same year."""
     calendar, needed = snapshot.settings.calendar, snapshot.settings.calibrated.min_response_days
-    return _levels(store, read_to_date(snapshot, record, store), calendar, needed)
+    return _levels(store, read_to_date(snapshot, [record], store)[record.name], calendar, needed)
 
 
-def read_to_date(snapshot: Snapshot, record: SiteRecord, store: Store) -> tuple[SiteRecord, ...]:
-    """The record and, if the site has readings after the cut-off, one of those."""
-    if not (meters := snapshot.later.meters.get(record.name)):
-        return (record,)
-    inputs = site_inputs(snapshot, record.name)
+def read_to_date(
+    snapshot: Snapshot, records: Sequence[SiteRecord], store: Store
+) -> dict[str, tuple[SiteRecord, ...]]:
+    """By site, its record and, if it has readings after the cut-off, one of those."""
+    names = (record.name for record in records if snapshot.later.meters.get(record.name))
+    later = record_site.each(store, {name: (_later_inputs(snapshot, name),) for name in names})
+    return {r.name: (r, later[r.name]) if r.name in later else (r,) for r in records}
+
+
+def _later_inputs(snapshot: Snapshot, name: str) -> SiteInputs:
+    inputs, meters = site_inputs(snapshot, name), snapshot.later.meters[name]
     if station := inputs.station:
         later = snapshot.later.stations.get(station.name, {})
         readings = {
@@ -56,7 +62,7 @@ def read_to_date(snapshot: Snapshot, record: SiteRecord, store: Store) -> tuple[
         }
         station = station.model_copy(update={"readings": readings})
     since = {"forecast_year": snapshot.forecast_year + 1, "meters": meters, "station": station}
-    return record, record_site(store, inputs.model_copy(update=since | {"transformers": ()}))
+    return inputs.model_copy(update=since | {"transformers": ()})
 
 
 def days_to_date(records: tuple[SiteRecord, ...], store: Store) -> pd.DataFrame:

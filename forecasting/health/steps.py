@@ -25,15 +25,16 @@ def late_levels(
 ) -> dict[str, DailyLevels]:
     """The slow part: the recent levels of those of these sites at which they have shifted late."""
     settings = snapshot.settings.only("calendar", "detection")
+    searched = [records[site.name] for site in searched_sites(snapshot) if site.name in records]
+    to_date = read_to_date(snapshot, [record for record in searched if record.detail_key], store)
     arguments = {
-        site.name: (
-            read_to_date(snapshot, record, store),
+        name: (
+            own,
             settings,
             snapshot.settings.calibrated.min_response_days,
-            min(_cutoffs(snapshot, record).values()),
+            min(_cutoffs(snapshot, records[name]).values()),
         )
-        for site in searched_sites(snapshot)
-        if (record := records.get(site.name)) and record.detail_key
+        for name, own in to_date.items()
     }
     return {name: own for name, own in _if_shifted.each(store, arguments).items() if own}
 

@@ -28,9 +28,9 @@ class TrendHistory:
 
     def adjusted_mva(self) -> dict[int, float]:
         """Each season less the steps since the first, each at its own season's power factor."""
-        adjusted = {}
+        adjusted, steps = {}, self.steps_after(min(self.corrected))
         for year, (mw, mvar) in self.corrected.items():
-            for step_year, mva in self.steps_after(min(self.corrected)).items():
+            for step_year, mva in steps.items():
                 if step_year <= year:
                     step_mw, step_mvar = split_mva(mva, self.power_factor.in_year(step_year))
                     mw, mvar = mw - step_mw, mvar - step_mvar
@@ -75,7 +75,7 @@ def _trendline(
         mostly = "Most of its load came as step changes, so the rate is over the starting point."
         flags.append(warning("rate_over_start", mostly))
     uncapped_percent = 100 * line.slope / base_mva if base_mva > 0 else 0
-    percent = float(np.clip(uncapped_percent, -rules.growth_cap_percent, rules.growth_cap_percent))
+    percent = min(max(uncapped_percent, -rules.growth_cap_percent), rules.growth_cap_percent)
     if percent != uncapped_percent:
         capped = f"The {seasons}-year rate of {uncapped_percent:+.1f}% is capped at {percent:+g}%."
         flags.append(warning("rate_capped", capped))
