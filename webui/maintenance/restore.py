@@ -13,7 +13,6 @@ from zipfile import BadZipFile, ZipFile
 from django.core.exceptions import ValidationError
 from django.core.management import call_command
 from django.db import DataError, IntegrityError, connection, models, transaction
-from django.db.migrations.executor import MigrationExecutor
 from django.db.migrations.loader import MigrationLoader
 from django.db.migrations.recorder import MigrationRecorder
 
@@ -50,9 +49,7 @@ def restore_backup(
         with connection.constraint_checks_disabled(), transaction.atomic():
             _clear(loader, replace)
             progress(0, len(manifest.tables), "Making the tables")
-            executor = MigrationExecutor(connection)
-            executor.migrate(list(manifest.migrations))
-            tables = schema.tables_at(executor.loader, manifest.migrations)
+            tables = schema.migrate_to(manifest.migrations)
             if differing := set(tables) ^ set(manifest.tables):
                 raise ZonecastError(_does_not_fit(min(differing)))
             for done, (name, table) in enumerate(manifest.tables.items()):

@@ -1,8 +1,9 @@
 """The tables as the database has them, which before an upgrade is not as the code has them."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 from django.db import connection, models
+from django.db.migrations.executor import MigrationExecutor
 from django.db.migrations.loader import MigrationLoader
 
 from webui.maintenance.archive import Migration
@@ -27,6 +28,15 @@ def unknown_migrations(loader: MigrationLoader, migrations: Iterable[Migration])
     replaced = {key for squashed in loader.replacements.values() for key in squashed.replaces}
     unknown = set(migrations) - set(loader.disk_migrations) - replaced
     return ", ".join(f"{app}.{name}" for app, name in sorted(unknown))
+
+
+def migrate_to(heads: Collection[Migration]) -> Tables:
+    """Make an empty database's tables as they stood after those migrations."""
+    executor = MigrationExecutor(connection)
+    if not set(heads) <= set(executor.loader.graph.nodes):  # one has since been squashed
+        executor.loader = MigrationLoader(connection, replace_migrations=False)
+    executor.migrate(list(heads))
+    return tables_at(executor.loader, heads)
 
 
 def tables_at(loader: MigrationLoader, heads: Iterable[Migration]) -> Tables:
