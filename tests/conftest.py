@@ -35,9 +35,12 @@ def pytest_collection_modifyitems(items):
 
 @pytest.fixture(scope="session")
 def django_db_keepdb(django_db_modify_db_settings):
-    """On SQLite the tests' database starts as a copy, which Django then need not migrate."""
+    """The tests' database starts as a copy, which Django then need not migrate."""
+    test = settings.DATABASES["default"]["TEST"]
     if settings.EMBEDDED_DATABASE:
-        shutil.copy(empty_database.sqlite_file(), settings.DATABASES["default"]["TEST"]["NAME"])
+        shutil.copy(empty_database.sqlite_file(), test["NAME"])
+    else:
+        test["TEMPLATE"] = empty_database.postgresql_template(os.environ["TEST_DATABASE_URL"])
     return settings.EMBEDDED_DATABASE
 
 

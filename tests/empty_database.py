@@ -2,9 +2,12 @@
 
 import hashlib
 import os
+import sqlite3
 import subprocess
 import sys
 import tempfile
+import uuid
+from contextlib import closing
 from functools import cache
 from pathlib import Path
 from urllib.parse import urlsplit
@@ -28,20 +31,23 @@ def _migrate(home, url):
 
 def sqlite_file():
     path = ROOT / ".schema_cache" / f"{_name()}.sqlite3"
-    if not path.exists():
-        path.parent.mkdir(exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=path.parent) as home:
-            _migrate(home, "")
-            Path(home, "zonecast.sqlite3").replace(path)
+    path.parent.mkdir(exist_ok=True)
+    with closing(sqlite3.connect(path.with_name("lock"), timeout=600)) as lock:
+        lock.execute("BEGIN EXCLUSIVE")  # test processes take turns
+        if not path.exists():
+            with tempfile.TemporaryDirectory(dir=path.parent) as home:
+                _migrate(home, "")
+                Path(home, "zonecast.sqlite3").replace(path)
     return path
 
 
-def create_on_postgresql(server_url, name):
+def postgresql_template(server_url):
     with psycopg.connect(server_url, autocommit=True) as server:
         server.execute("SELECT pg_advisory_lock(1)")  # test processes take turns
         if not server.execute("SELECT FROM pg_database WHERE datname = %s", [_name()]).rowcount:
-            server.execute(f"CREATE DATABASE {name}")
+            draft = f"draft_{uuid.uuid4().hex}"
+            server.execute(f"CREATE DATABASE {draft}")
             with tempfile.TemporaryDirectory() as home:
-                _migrate(home, urlsplit(server_url)._replace(path=f"/{name}").geturl())
-            server.execute(f"ALTER DATABASE {name} RENAME TO {_name()}")
-        server.execute(f"CREATE DATABASE {name} TEMPLATE {_name()}")
+                _migrate(home, urlsplit(server_url)._replace(path=f"/{draft}").geturl())
+            server.execute(f"ALTER DATABASE {draft} RENAME TO {_name()}")
+    return _name()

@@ -41,7 +41,8 @@ class Installation:
             if self.fresh:
                 self._administer(f"CREATE DATABASE {self.name}")
             else:
-                empty_database.create_on_postgresql(self.server_url, self.name)
+                template = empty_database.postgresql_template(self.server_url)
+                self._administer(f"CREATE DATABASE {self.name} TEMPLATE {template}")
             own = urlsplit(self.server_url)._replace(path=f"/{self.name}")
             self.environment["DATABASE_URL"] = own.geturl()
         elif not self.fresh:
