@@ -11,12 +11,14 @@ from tests.support import unavailable
 
 # Generous, since nothing here measures speed and CI may be busy.
 TIMEOUT_MS = 90_000
+# The headless shell is Chromium without its window, and takes half the work.
+BROWSERS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
 
 
 @contextmanager
 def chromium_page(url, *other_urls):
     """A page at laptop width that fails the test on a console error or a request to elsewhere."""
-    names = (os.environ.get("CHROMIUM", ""), "chromium", "chromium-browser", "google-chrome")
+    names = (os.environ.get("CHROMIUM", ""), *BROWSERS)
     executable = next(filter(None, map(shutil.which, names)), None)
     if not executable:
         unavailable("Chromium is not installed; put it on PATH or name it in CHROMIUM")

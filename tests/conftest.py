@@ -3,6 +3,8 @@ import shutil
 
 # Before NumPy loads: test processes already fill the cores.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# The tests start many processes, which need not each compile the source again.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
 import hypothesis
 import pytest
@@ -11,8 +13,8 @@ from django.contrib.auth.models import User
 from django.test import Client
 
 from forecasting.madeup import plan_network, write_network
-from network.importing import import_paths
 from tests import empty_database
+from tests.copied_rows import insert_copies, rows_imported_from
 from tests.installation import Installation
 from tests.support import SMALL_NETWORK
 from webui.access import Role, set_roles
@@ -44,10 +46,16 @@ def django_db_keepdb(django_db_modify_db_settings):
     return settings.EMBEDDED_DATABASE
 
 
+@pytest.fixture(scope="session")
+def small_network_rows(django_db_setup, django_db_blocker):
+    with django_db_blocker.unblock():
+        return rows_imported_from(SMALL_NETWORK / "inputs")
+
+
 @pytest.fixture
-def small_network(db):
+def small_network(db, small_network_rows):
     """Five sites with seasonal peaks, imported. Its forecast takes a fraction of a second."""
-    import_paths([SMALL_NETWORK / "inputs"])
+    insert_copies(small_network_rows)
 
 
 @pytest.fixture(scope="session")

@@ -101,6 +101,8 @@ def test_every_route_with_every_role_and_with_nobody(small_network, client_as):
     approved_now()
     submit(run := forecast_now(), None)
     clients = {None: Client()} | {role: client_as(role) for role in Role}
+    if connection.vendor == "postgresql":  # a route's queries can fail here; who may send it cannot
+        clients = {Role.PLANNER: clients[Role.PLANNER]}
     urls = [url_of(expression, run) for expression in routes(get_resolver().url_patterns)]
     assert {"/", f"/runs/{run.pk}/sign/", "/api/v1/registers/substations/"} <= set(urls)
 

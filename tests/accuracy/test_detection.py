@@ -104,6 +104,7 @@ def test_the_made_up_networks_unrecorded_transfer_is_its_only_suggestion():
     assert false_alarms == []
 
 
+@pytest.mark.once
 def test_ausgrids_known_cases(transactional_db, tmp_path):
     folder = shared_data("ausgrid")
     years = "Macquarie.*201[0-2]|Campbell.*201[2-4]|(Greenacre|Potts).*201[3-6]|Double.*200[5-8]"

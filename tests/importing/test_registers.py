@@ -103,7 +103,9 @@ def contents():
     }
 
 
-@pytest.mark.parametrize("extension", EXTENSIONS)
+@pytest.mark.parametrize(
+    "extension", [pytest.param(e, marks=[pytest.mark.once] * (e != "csv")) for e in EXTENSIONS]
+)
 def test_every_register_exports_in_a_form_that_imports_unchanged(extension, small_network):
     import_texts(
         "name,weather_station,commissioned,primary_kv\n=1+1,066037,1899-01-01,1.234\n<b>x</b>,,,\n"

@@ -48,6 +48,7 @@ def test_regional_drivers_give_a_region_its_rates(small_network):
     assert summer(forecast_now(), CEDAR).growth_percent[3] == pytest.approx(100 * (1.03**0.69 - 1))
 
 
+@pytest.mark.once
 def test_the_made_up_files_give_back_their_planted_factors(db, tiny_plan, tiny_files):
     import_paths([tiny_files])
     site = tiny_plan.sites["Ash Bay 33_11kV"]

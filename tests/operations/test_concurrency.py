@@ -9,7 +9,6 @@ from django.db import transaction
 from django.utils import timezone
 
 from benchmarks.servers import wait_until
-from network.importing import import_paths
 from network.models import StepChange
 from tasks.celery import wake_workers
 from tasks.jobs import cancel_job, do_one_part
@@ -20,14 +19,9 @@ from tasks.review.signoff import sign, standing, submit
 from tasks.runs import create_run
 from tests.operations.support import at_once, beside_the_test, ended, log_of, undisturbed_sites
 from tests.review.support import panel_members
-from tests.support import SMALL_NETWORK, forecast_now
+from tests.support import forecast_now
 
-pytestmark = pytest.mark.django_db(transaction=True)
-
-
-@pytest.fixture(autouse=True)
-def network(transactional_db):
-    import_paths([SMALL_NETWORK / "inputs"])
+pytestmark = [pytest.mark.django_db(transaction=True), pytest.mark.usefixtures("small_network")]
 
 
 def raise_every_step():

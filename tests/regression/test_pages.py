@@ -120,6 +120,7 @@ def test_bad_rows_are_refused_with_their_cause(db, text, cause):
         import_texts("name\nA\n", text)
 
 
+@pytest.mark.once
 def test_readings_and_the_made_up_inputs_give_site_and_system_pages(
     db, tiny_files, tiny_plan, client_as
 ):

@@ -149,6 +149,7 @@ def test_empty_pages_say_what_comes_next(small_network, client_as):
     assert (refused.status_code, "There is no system" in refused.text) == (400, True)
 
 
+@pytest.mark.once
 def test_a_planner_fits_both_models_adopts_one_and_reconciles_to_it(db, tmp_path, client_as):
     write_network(plan_network(7, years=3, interval_minutes=60), tmp_path)
     import_paths([tmp_path])

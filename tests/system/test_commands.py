@@ -1,11 +1,14 @@
 """The command line, from files to reports."""
 
 import pandas as pd
+import pytest
+from django.core.management import call_command
 
-from tests.installation import Installation
+from network.importing import import_paths
 from tests.support import SMALL_NETWORK
 
 
+@pytest.mark.once
 def test_the_small_network_gives_its_independently_computed_forecast(installation):
     installation.run("import", SMALL_NETWORK / "inputs")
     assert "the 2020 forecast" in installation.run("forecast").stdout
@@ -17,17 +20,19 @@ def test_the_small_network_gives_its_independently_computed_forecast(installatio
     pd.testing.assert_frame_equal(ours[expected.columns].sort_index(), expected, atol=0.005, rtol=0)
 
 
-def test_one_worker_and_two_give_the_same_numbers(installation, tiny_files):
-    with Installation(installation.folder / "other") as other:
-        for site, workers in ((installation, 1), (other, 2)):
-            site.run("import", tiny_files)
-            site.run("forecast", "--seed=5", f"--workers={workers}")
-            site.run("export", "forecast", "--out", "forecast.csv")
-    one, two = ((site.folder / "forecast.csv").read_text() for site in (installation, other))
+def test_one_worker_and_two_give_the_same_numbers(transactional_db, installation, tiny_files):
+    installation.run("import", tiny_files)
+    installation.run("forecast", "--seed=5", "--workers=2")
+    installation.run("export", "forecast", "--out", "two.csv")
+    import_paths([tiny_files])
+    call_command("forecast", "--seed=5", "--workers=1")
+    call_command("export", "forecast", out=installation.folder / "one.csv")
+    one, two = ((installation.folder / name).read_text() for name in ("one.csv", "two.csv"))
     assert one.count("\n") == 1 + 4 * 2 * 3 * 25
     assert one == two
 
 
+@pytest.mark.once
 def test_bad_input_ends_with_one_message_and_stores_nothing(installation):
     (installation.folder / "sites.csv").write_text("name\nAlder\n")
     (installation.folder / "load.csv").write_text(

@@ -22,7 +22,8 @@ def children_of(pid):
 
 @pytest.mark.once
 def test_a_planner_runs_a_forecast_reads_a_site_and_downloads_the_summary(installation):
-    with installation.serving("demo", "--zones=2") as server, chromium_page(server.url) as page:
+    demo = installation.serving("demo", "--zones=2", "--workers=1")
+    with demo as server, chromium_page(server.url) as page:
         sign_in(page, "planner", re.search(r"Password: (\S+)", server.printed)[1])
         expect(page.get_by_text("This network is made up")).to_be_visible()
 

@@ -20,8 +20,11 @@ def test_the_wheel_forecasts_and_serves_styled_pages_away_from_the_checkout(tmp_
     subprocess.run(build, cwd=ROOT, check=True, capture_output=True)
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
         wheel.extractall(tmp_path / "site-packages")
+        # The demo's test makes a new database from these.
+        migrations = {path.relative_to(ROOT).as_posix() for path in ROOT.glob("*/migrations/*.py")}
+        assert {"network/migrations/0001_initial.py"} <= migrations <= set(wheel.namelist())
 
-    with Installation(tmp_path / "elsewhere", embedded=True, fresh=True) as zonecast:
+    with Installation(tmp_path / "elsewhere", embedded=True) as zonecast:
         zonecast.command = [sys.executable, "-m", "webui"]
         zonecast.environment["PYTHONPATH"] = str(tmp_path / "site-packages")
         zonecast.run("import", SMALL_NETWORK / "inputs")
