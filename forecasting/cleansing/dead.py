@@ -3,9 +3,8 @@
 from collections.abc import Iterator
 
 import numpy as np
-import scipy
 
-from forecasting.cleansing.faults import slots_in
+from forecasting.cleansing.faults import runs_of, slots_in
 from forecasting.series import daily_max
 from forecasting.settings.common import CleansingSettings
 from forecasting.values import Floats, Mask
@@ -52,15 +51,10 @@ def find_frozen_days(values: Floats) -> Mask:
     frozen = np.zeros(values.shape, bool)
     if whole.any():
         still = whole & (swing < FROZEN_SWING_SHARE * np.median(swing[whole]))
-        for first, stop in _runs(still):
+        for first, stop in runs_of(still):
             if not _has_rhythm(values[first:stop]):
                 frozen[first:stop] = ~np.isnan(values[first:stop])
     return frozen
-
-
-def _runs(mask: Mask) -> np.ndarray:
-    """The start and stop of each run of True."""
-    return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
 
 
 def _runs_near_zero(
@@ -69,15 +63,14 @@ def _runs_near_zero(
     """The positions of each run's readings, and the readings on either side. Gaps end no run."""
     slots = values.shape[1]
     near = np.abs(values) <= NEAR_ZERO_SHARE * usual[:, None]
-    if near.sum() < shortest:
+    if np.count_nonzero(near) < shortest:
         return
     positions = np.flatnonzero(~np.isnan(values))
     readings, near = values.ravel()[positions], near.ravel()[positions]
     # Nor does one reading of louder noise.
-    near |= scipy.ndimage.binary_closing(near, np.ones(2)) & (
-        np.abs(readings) <= DROP_SHARE * usual[positions // slots]
-    )
-    runs = _runs(near)
+    lone = np.flatnonzero(near[:-2] & ~near[1:-1] & near[2:]) + 1
+    near[lone] = np.abs(readings[lone]) <= DROP_SHARE * usual[positions[lone] // slots]
+    runs = runs_of(near)
     for first, stop in runs[runs[:, 1] - runs[:, 0] >= shortest]:
         run = positions[first:stop]
         if not _has_rhythm(values[run[0] // slots + 1 : run[-1] // slots]):

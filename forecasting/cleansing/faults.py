@@ -5,7 +5,6 @@ from itertools import pairwise
 
 import numpy as np
 import pandas as pd
-import scipy
 
 from forecasting.series import MINUTES_PER_DAY, daily_max
 from forecasting.settings.common import CleansingSettings
@@ -24,6 +23,11 @@ def slots_in(hours: float, values: Floats) -> int:
     return math.ceil(hours * values.shape[1] / 24)
 
 
+def runs_of(mask: Mask) -> np.ndarray:
+    """The start and stop of each run of True."""
+    return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
+
+
 def usual_peak(values: Floats, *, intermittent: bool) -> Floats:
     """For each day, the size of an ordinary daily peak in the year around it."""
     peaks = pd.Series(daily_max(np.abs(values)), dtype=float).replace(0, np.nan)
@@ -38,52 +42,69 @@ def find_impossible(values: Floats, usual: Floats, settings: CleansingSettings) 
 
 def find_dead_or_stuck(values: Floats, settings: CleansingSettings) -> Mask:
     flat = values.ravel()
-    starts = np.flatnonzero(np.concatenate([[True], flat[1:] != flat[:-1]]))
-    lengths = np.diff(starts, append=len(flat))
-    zero = flat[starts] == 0
+    starts, lasts = runs_of(flat[1:] == flat[:-1]).T
+    lengths, zero = lasts - starts + 1, flat[starts] == 0
     dead = zero & (lengths >= max(slots_in(settings.dead_hours, values), 2))
     stuck = ~zero & (lengths >= max(slots_in(settings.stuck_hours, values), 3))
-    live_readings = lengths[~zero & ~np.isnan(flat[starts])].sum()
-    if lengths[stuck].sum() > HABITUALLY_FLAT_SHARE * live_readings:
+    if lengths[stuck].sum() > HABITUALLY_FLAT_SHARE * np.count_nonzero(np.abs(flat) > 0):
         stuck[:] = False
-    return np.repeat(dead | stuck, lengths).reshape(values.shape)
+    faulty = np.zeros(len(flat), bool)
+    for start, last in zip(starts[dead | stuck], lasts[dead | stuck], strict=True):
+        faulty[start : last + 1] = True
+    return faulty.reshape(values.shape)
 
 
 def find_state_codes(values: Floats, usual: Floats, *, dedicated: bool) -> Mask:
     """Three or more like readings that the load steps onto and then steps back from."""
-    codes = np.zeros(values.shape, bool)
-    positions = np.flatnonzero(~np.isnan(values))
-    if len(positions) < 4:
+    codes, present = np.zeros(values.shape, bool), ~np.isnan(values)
+    readings, counts = values[present], np.count_nonzero(present, axis=1)
+    if len(readings) < 4:
         return codes
-    readings, usual_mw = values.ravel()[positions], usual[positions // values.shape[1]]
-    steps = np.diff(readings)
-    day_starts = np.flatnonzero(np.diff(positions[1:] // values.shape[1], prepend=-1))
+    steps, day_stops = np.diff(readings), np.cumsum(counts)
+    # A step belongs to the day of the reading that it leads to.
+    day_starts, sizes = np.unique((day_stops - counts - 1)[counts > 0].clip(0)), np.abs(steps)
     # A block of load that comes on every day, such as water heating, is no code.
-    habitual = np.median(np.maximum.reduceat(np.abs(steps), day_starts))
-    edges = np.flatnonzero(np.abs(steps) > np.fmax(CODE_STEP_SHARE * usual_mw[1:], 2 * habitual))
+    habitual = np.median(np.maximum.reduceat(sizes, day_starts))
+    limits = np.fmax(CODE_STEP_SHARE * usual, 2 * habitual)
+    edges = np.flatnonzero(sizes > np.repeat(limits, counts)[1:])
+    coded = np.zeros(len(readings), bool)
     for onto, off in pairwise(edges):
         held = readings[onto + 1 : off + 1]
         if len(held) < 3 or steps[onto] * steps[off] > 0:
             continue
-        if dedicated and not abs(held[0]) > PLANT_CODE_MULTIPLE * usual_mw[onto]:
+        usual_mw = usual[day_stops.searchsorted(onto, "right")]
+        if dedicated and not abs(held[0]) > PLANT_CODE_MULTIPLE * usual_mw:
             continue
         # Load that is switched in goes on moving, and a code repeats.
         repeats = 2 * np.count_nonzero(np.diff(held) == 0) >= len(held) - 1
         if repeats and np.ptp(held) <= CODE_SPREAD_SHARE * abs(steps[onto]):
-            codes.flat[positions[onto + 1 : off + 1]] = True
+            coded[onto + 1 : off + 1] = True
+    codes[present] = coded
     return codes
 
 
 def find_spikes(values: Floats, usual: Floats, settings: CleansingSettings) -> Mask:
     """One or two readings far from the median of their five, in either direction."""
-    present = ~np.isnan(values)
+    if not (present := ~np.isnan(values)).any():
+        return present
     median = np.zeros_like(values)
-    median[present] = scipy.ndimage.median_filter(values[present], size=5, mode="mirror")
+    median[present] = _median_of_five(values[present])
     distance = np.where(present, np.abs(values - median), 0)
     # A real peak stands further out from hourly neighbours than from quarter-hourly ones.
     share = settings.spike_share * math.sqrt(max(MINUTES_PER_DAY / values.shape[1] / 15, 1))
     # Near zero a share of the reading means nothing.
-    level = np.fmax(np.abs(median), usual[:, None] / 2)
+    spikes = distance > share * np.fmax(np.abs(median), usual[:, None] / 2)
     # What happens at the same time on many days, such as off-peak water heating, is load.
-    habitual = np.quantile(distance[present.any(axis=1)], 0.9, axis=0) if present.any() else 0
-    return (distance > share * level) & (distance > 3 * habitual)
+    if len(slots := np.flatnonzero(spikes.any(axis=0))):
+        distance = distance[:, slots]
+        spikes[:, slots] &= distance > 3 * np.quantile(distance[present.any(axis=1)], 0.9, axis=0)
+    return spikes
+
+
+def _median_of_five(readings: Floats) -> Floats:
+    """As SciPy's `median_filter` with mirrored ends, in a tenth of the time."""
+    padded = np.pad(readings, 2, "reflect")
+    lower, higher = np.minimum(padded[:-1], padded[1:]), np.maximum(padded[:-1], padded[1:])
+    # The middle two of the four neighbours, which are the pair before and the pair after.
+    one, other = np.maximum(lower[:-3], lower[3:]), np.minimum(higher[:-3], higher[3:])
+    return np.minimum(np.maximum(readings, np.minimum(one, other)), np.maximum(one, other))
