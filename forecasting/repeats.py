@@ -1,7 +1,7 @@
-"""Work that one site's forecasts from different years have in common, done once.
+"""Work that one site's stages, and its forecasts from different years, have in common, done once.
 
-A backtest cleanses each past season again for every later year, mostly from the same readings.
-Those pieces are too small and many to store as stages, so they are kept only while it is on a site.
+Each stage reads the same readings, and a backtest cleanses each past season again for every later
+year. Those pieces are too small and many to store as stages, so they last only while on one site.
 """
 
 import hashlib
@@ -15,6 +15,7 @@ import numpy as np
 import pandas as pd
 
 Arguments = TypeVarTuple("Arguments")
+Source = TypeVar("Source")
 Value = TypeVar("Value")
 
 _done: ContextVar[dict[object, Any] | None] = ContextVar("done", default=None)
@@ -34,15 +35,30 @@ def repeated(compute: Callable[[*Arguments], Value]) -> Callable[[*Arguments], V
 
     @wraps(compute)
     def once(*arguments: *Arguments) -> Value:
-        if (done := _done.get()) is None:
-            return compute(*arguments)
-        key = compute, *map(_content, arguments)
-        if key not in done:
-            done[key] = compute(*arguments)
-        value: Value = done[key]
-        return value
+        return _once(lambda: compute(*arguments), compute, *arguments)
 
     return once
+
+
+def repeated_read(
+    read: Callable[[Source, *Arguments], Value],
+) -> Callable[[Source, *Arguments], Value]:
+    """The same for `read(store, ...)`. A key names its content, so any store gives one value."""
+
+    @wraps(read)
+    def once(store: Source, /, *arguments: *Arguments) -> Value:
+        return _once(lambda: read(store, *arguments), read, *arguments)
+
+    return once
+
+
+def _once(compute: Callable[[], Value], *identity: object) -> Value:
+    if (done := _done.get()) is None:
+        return compute()
+    if (key := tuple(map(_content, identity))) not in done:
+        done[key] = compute()
+    value: Value = done[key]
+    return value
 
 
 def _content(argument: object) -> object:

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+import scipy
 
 from forecasting.cleansing.status import DayStatus
 from forecasting.seasons import day_in, in_season, is_working_day
@@ -103,15 +104,15 @@ def fit_response(
     x, y = design.loc[fitted_days].to_numpy(), np.log(peak_mw.loc[fitted_days].to_numpy())
     block = (fitted_days[-1] - fitted_days).days.to_numpy() // LEVEL_DAYS
     terms, blocks = x.shape[1], block.max() + 1
-    members = np.eye(blocks)[block]
+    members = scipy.sparse.csr_array((np.ones(len(y)), (block, np.arange(len(y)))))
     moves = np.diff(np.eye(blocks), axis=0)
     weights, stiffness = np.ones(len(y)), np.full(blocks - 1, float(STIFFNESS))
     for _ in range(REWEIGHTINGS):
         weighted = x.T * weights
-        across = weighted @ members
-        within = np.diag(weights @ members) + (moves.T * stiffness) @ moves
-        normal = np.block([[weighted @ x + RIDGE * np.eye(terms), across], [across.T, within]])
-        solved = np.linalg.solve(normal, np.concatenate([weighted @ y, (weights * y) @ members]))
+        across = members @ weighted.T
+        within = np.diag(members @ weights) + (moves.T * stiffness) @ moves
+        normal = np.block([[weighted @ x + RIDGE * np.eye(terms), across.T], [across, within]])
+        solved = np.linalg.solve(normal, np.concatenate([weighted @ y, members @ (weights * y)]))
         coefficients, levels = solved[:terms], solved[terms:]
         noise = y - x @ coefficients - levels[block]
         limit = max(2 * robust_deviation(noise), 1e-6)

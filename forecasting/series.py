@@ -102,6 +102,8 @@ class DayGrid:
 
     def trimmed(self) -> "DayGrid | None":
         """Without empty days at either end; None if there is no reading at all."""
+        if len(self.values) and not np.isnan(self.values[[0, -1]]).all(axis=1).any():
+            return self
         filled = np.flatnonzero(~np.isnan(self.values).all(axis=1))
         if not len(filled):
             return None

@@ -14,6 +14,7 @@ import numpy as np
 from isal import isal_zlib as zlib  # the same format, four times as fast
 
 from forecasting.errors import ZonecastError
+from forecasting.repeats import repeated, repeated_read
 from forecasting.series import Channel, DayGrid, TimeBasis, overlay
 from forecasting.values import Frozen
 
@@ -63,13 +64,18 @@ def put_block(store: Store, grid: DayGrid, kind: str = "readings") -> BlockRef:
     # Like bytes side by side compress better, and faster, than whole floats.
     shuffled = values.view(np.uint8).reshape(-1, 4).T.tobytes()
     key = content_key(kind, header, shuffled)
-    store[key] = header + zlib.compress(shuffled, 1)
+    store[key] = header + _compressed(shuffled)
     return BlockRef(
         key=key,
         year=grid.first_day.year,
         interval_minutes=grid.interval_minutes,
         days=int((~np.isnan(values).all(axis=1)).sum()),
     )
+
+
+@repeated
+def _compressed(data: bytes) -> bytes:
+    return zlib.compress(data, 1)
 
 
 def get_block(store: Store, key: str) -> DayGrid:
@@ -110,14 +116,20 @@ def load_grid(
     store: Store, blocks: Sequence[BlockRef], time_zone: str, until: date
 ) -> DayGrid | None:
     """The blocks as one grid in clock time, with nothing after `until`."""
-    parts = []
-    for stored in get_blocks(store, [block.key for block in blocks if block.year <= until.year]):
-        grid = stored.in_clock_time(time_zone)
-        if grid.last_day > until:
-            grid = grid.window(grid.first_day, until)
-        if part := grid.trimmed():
-            parts.append(part)
+    keys = [block.key for block in blocks if block.year <= until.year]
+    near, parts = at_hand(store, keys), []
+    for key in keys:
+        grid = _in_clock_time(near, key, time_zone)
+        if grid and grid.last_day > until:
+            grid = grid.window(grid.first_day, until).trimmed()
+        if grid:
+            parts.append(grid)
     return overlay(parts) if parts else None
+
+
+@repeated_read
+def _in_clock_time(store: Store, key: str, time_zone: str) -> DayGrid | None:
+    return get_block(store, key).in_clock_time(time_zone).trimmed()
 
 
 def put_value(store: Store, key: str, value: Frozen) -> None:

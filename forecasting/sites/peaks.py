@@ -39,17 +39,19 @@ class Moment:
             return None
         first = (self.minute - self.interval_minutes) // grid.interval_minutes
         last = math.ceil(self.minute / grid.interval_minutes)
-        value = float(grid.values[(self.day - grid.first_day).days, first:last].mean())
+        readings = grid.values[(self.day - grid.first_day).days, first:last]
+        value = float(readings[0] if len(readings) == 1 else readings.mean())
         return None if math.isnan(value) else value
 
 
 def highest_moments(grid: DayGrid, first: date, last: date) -> Iterator[Moment]:
     """The peaks of the highest days from `first` to `last`, highest first."""
     rows = grid.rows(first, last)
-    peaks = daily_max(grid.values[rows])
+    values = grid.values[rows]
+    peaks = daily_max(values)
     for row in np.argsort(-peaks, kind="stable")[:PEAKS_TRIED]:
         if not np.isnan(peaks[row]):
-            minute = (int(np.nanargmax(grid.values[rows][row])) + 1) * grid.interval_minutes
+            minute = (int((values[row] == peaks[row]).argmax()) + 1) * grid.interval_minutes
             day = grid.first_day + timedelta(rows.start + int(row))
             yield Moment(day, minute, grid.interval_minutes)
 
@@ -102,7 +104,8 @@ def measure_season(
         check = "Check for load that was switched in, and exclude the day if so."
         jumped = f"Demand jumped shortly before the peak of {season} {year}, on {peak.day}. {check}"
         flags.append(warning("peak_after_jump", jumped))
-    moments = list(highest_moments(readings.measured_mw, first, last))
+    has_others = readings.mvar or readings.mva or readings.transformer_mw
+    moments = list(highest_moments(readings.measured_mw, first, last)) if has_others else []
     cutoff = step_cutoff(season, year, inputs.settings.calendar)
     power_factor, source = _power_factor(inputs, readings, moments, cutoff, flags)
     return record.model_copy(
@@ -110,7 +113,7 @@ def measure_season(
             "actual_mw": peak.reading(grid),
             "peak_day": peak.day,
             "peak_minute": peak.minute,
-            "peak_on_working_day": bool(days["working"].iloc[(peak.day - grid.first_day).days]),
+            "peak_on_working_day": bool(days["working"].to_numpy()[(peak.day - grid.first_day).days]),
             "power_factor": power_factor,
             "power_factor_source": source,
             "transformer_shares": _transformer_shares(readings, moments),
@@ -138,7 +141,7 @@ def _power_factor(
     installed_mvar = sum(c.step_mvar * c.steps for c in inputs.capacitors if c.in_service(day))
     share_in = inputs.settings.factors.capacitors_in_at_peak
     for source, grid in (("MW and MVAr", readings.mvar), ("MW with MVA or amps", readings.mva)):
-        for moment in moments:
+        for moment in moments if grid else ():
             mw, other = moment.reading(readings.measured_mw), moment.reading(grid)
             if not mw or other is None:
                 continue

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from pydantic import Field
 
 from forecasting.cleansing import Cleansed
+from forecasting.repeats import repeated_read
 from forecasting.series import DayGrid
 from forecasting.sites.used import UsedSeasons
 from forecasting.store import Store, content_key
@@ -124,6 +125,7 @@ def put_detail(store: Store, detail: SiteDetail) -> str:
     return key
 
 
+@repeated_read
 def get_detail(store: Store, key: str) -> SiteDetail:
     with np.load(io.BytesIO(store[key]), allow_pickle=False) as saved:
         table = saved["days"]

@@ -48,10 +48,13 @@ def half_hourly(grid: DayGrid) -> DayGrid:
     if grid.interval_minutes == 30:
         return grid
     minutes = math.gcd(grid.interval_minutes, 30)
-    fine = np.repeat(grid.values, grid.interval_minutes // minutes, axis=1)
-    parts = [fine[:, part :: 30 // minutes] for part in range(30 // minutes)]
-    counts = sum((~np.isnan(part)).astype(np.float32) for part in parts)
-    means = _ratio(sum(map(np.nan_to_num, parts)), counts)
+    fine = grid.values
+    if minutes < grid.interval_minutes:
+        fine = np.repeat(fine, grid.interval_minutes // minutes, axis=1)
+    present = ~np.isnan(fine)
+    fine, parts = np.where(present, fine, 0), range(30 // minutes)
+    counts = sum(present[:, part :: len(parts)].astype(np.float32) for part in parts)
+    means = _ratio(sum(fine[:, part :: len(parts)] for part in parts), counts)
     return DayGrid(grid.first_day, np.where(2 * counts > len(parts), means, np.float32("nan")))
 
 

@@ -11,6 +11,7 @@ from forecasting.sites.history import record_site
 from forecasting.sites.inputs import site_inputs
 from forecasting.snapshot import Snapshot
 from forecasting.stages import CODE_VERSION
+from forecasting.stations import choose_station
 from network.store import DatabaseStore, saving_together
 from tasks.analyses import not_stored
 from tasks.kinds import Commit, JobKind
@@ -31,12 +32,19 @@ def _snapshot(key: str, when: str) -> Snapshot:
 
 def plan(job: Job) -> list[str]:
     backtest = job.backtest
-    sites = dict.fromkeys(not_stored(record_keys(_snapshot(backtest.snapshot_key, TODAY))))
+    today = _snapshot(backtest.snapshot_key, TODAY)
+    sites = dict.fromkeys(not_stored(record_keys(today)))
     for year in backtest.years:
         sites |= dict.fromkeys(not_stored(record_keys(_snapshot(backtest.snapshot_key, str(year)))))
+
+    def station_name(name: str) -> str:
+        """Sites that share a station go together, while its weather as of each year is at hand."""
+        station = choose_station(today, today.site[name])[0]
+        return station.name if station else ""
+
     # Parts are taken in order, so the sites are all but done when the years are reached.
     return [
-        *(f"{name}{AS_OF}{EVERY_YEAR}" for name in sites),
+        *(f"{name}{AS_OF}{EVERY_YEAR}" for name in sorted(sites, key=station_name)),
         *(f"{NETWORK}{AS_OF}{year}" for year in backtest.years),
     ]
 

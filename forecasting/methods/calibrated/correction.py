@@ -34,6 +34,7 @@ CONTENDING_DAYS = 30
 LOCAL_LEVEL_DAYS = 121
 # Its noise is taken about a closer level.
 NOISE_LEVEL_DAYS = 29
+GRID_STEPS = 199
 POE10_DEVIATIONS = float(ndtri(0.9))
 
 Rows = NDArray[np.intp]
@@ -88,12 +89,14 @@ def analyse(site: SiteContext, season: Season) -> SeasonAnalysis:
     if replayed:
         recent = list(severest.values())[-site.inputs.settings.calibrated.response_years :]
         noise = _severe_day_noise(response, recent)
-        normal = peak_quantiles(np.array(list(replayed.values())), noise)
+        effects = np.array(list(replayed.values()))
+        normal = peak_quantiles(effects, noise)
         middle, spread = normal[50], (normal[10] - normal[90]) / (2 * POE10_DEVIATIONS)
         levels_by_day = response.level.to_numpy()
         excess = levels_by_day - local.reindex(response.level.index).to_numpy()
         above = {year: float(np.median(excess[days])) for year, days in severest.items()}
-        each = {y: peak_quantiles(days[None], noise)[50] - middle for y, days in replayed.items()}
+        medians = _not_exceeded(effects[:, None], noise, np.full(len(effects), 0.5))
+        each = dict(zip(replayed, (medians - middle).tolist(), strict=True))
         for year, days in severest.items():
             level = np.median(levels_by_day[days])
             poe_mw[year] = {poe: np.exp(level + effect) for poe, effect in normal.items()}
@@ -119,6 +122,7 @@ def analyse(site: SiteContext, season: Season) -> SeasonAnalysis:
     )
 
 
+@repeated
 def _running_median(level: "pd.Series[float]", days: int) -> "pd.Series[float]":
     return level.rolling(f"{days}D", center=True).median()
 
@@ -135,10 +139,30 @@ def peak_quantiles(effects: Floats, noise: float) -> dict[int, float]:
     `effects` is [season, day]. A season's peak is below x only if every day is, so its
     distribution is the product of the days'; nothing is drawn at random.
     """
-    highest, noise = effects.max(axis=1), max(noise, 1e-4)
-    grid = np.linspace(highest.min() - 4 * noise, highest.max() + 5 * noise, 200)
-    below = ndtr((grid[:, None, None] - effects) / noise).prod(axis=2).mean(axis=1)
-    return {poe: float(np.interp(1 - poe / 100, below, grid)) for poe in POE_LEVELS}
+    levels = _not_exceeded(effects[None], noise, 1 - np.array(POE_LEVELS) / 100)
+    return dict(zip(POE_LEVELS, levels.tolist(), strict=True))
+
+
+def _not_exceeded(effects: Floats, noise: float, chances: Floats) -> Floats:
+    """For each case of `effects[case, season, day]`, the level that it stays below by that chance.
+
+    It is interpolated on a grid, of which only the points that a bisection visits are worked out.
+    """
+    highest, noise = effects.max(axis=2), max(noise, 1e-4)
+    first, last = highest.min(axis=1) - 4 * noise, highest.max(axis=1) + 5 * noise
+    step = (last - first) / GRID_STEPS
+
+    def below(point: Rows) -> Floats:
+        scores = ((first + point * step)[:, None, None] - effects) / noise
+        return np.asarray(ndtr(scores).prod(axis=2).mean(axis=1))
+
+    low, high = np.zeros(len(chances), np.intp), np.full(len(chances), GRID_STEPS)
+    while (high - low > 1).any():
+        middle = (low + high) // 2
+        passed = below(middle) > chances
+        low, high = np.where(passed, low, middle), np.where(passed, middle, high)
+    at_low = below(low)
+    return np.asarray(first + step * (low + (chances - at_low) / (below(high) - at_low)))
 
 
 def _credible_peaks_mw(site: SiteContext, days: pd.DataFrame) -> "pd.Series[float]":
