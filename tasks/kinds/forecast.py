@@ -10,6 +10,7 @@ from forecasting.pipeline import (
     record_keys,
     start_site,
 )
+from forecasting.repeats import sharing_repeats
 from forecasting.results import SiteForecast
 from forecasting.snapshot import Site
 from forecasting.stages import CODE_VERSION
@@ -38,7 +39,7 @@ def plan(job: Job) -> list[str]:
 
 def work(job: Job, part: str) -> None:
     run = job.run
-    with saving_together() as store:
+    with saving_together() as store, sharing_repeats():
         if part in run.snapshot().site:
             start_site(run.snapshot(), part, store, run.method, run.seed)
             check_site(run.snapshot(), part, store)
