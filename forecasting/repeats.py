@@ -62,7 +62,7 @@ def _once(compute: Callable[[], Value], *identity: object) -> Value:
 
 
 def _content(argument: object) -> object:
-    if isinstance(argument, pd.Series | pd.DataFrame):
+    if isinstance(argument, pd.Series):
         return _content(argument.index.to_numpy()), _content(argument.to_numpy(float))
     if isinstance(argument, np.ndarray):
         return argument.shape, argument.dtype, hashlib.sha256(argument.tobytes()).digest()

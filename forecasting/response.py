@@ -75,7 +75,9 @@ def regressors(
         if offset_c.abs().mean() > 0.01:
             columns.append(in_season(days, Season.WINTER, calendar))
         columns += _weather_columns(weather.reindex(days), off)
-    return pd.DataFrame(np.column_stack(columns).astype(float), days).dropna()
+    table = np.array(columns, float)
+    known = ~np.isnan(table).any(axis=0)
+    return pd.DataFrame(table[:, known].T, days[known], copy=False)
 
 
 def _weather_columns(weather: pd.DataFrame, off: np.ndarray) -> list[Floats]:

@@ -112,18 +112,22 @@ def in_season(days: pd.DatetimeIndex, season: Season, calendar: CalendarSettings
 
 
 @lru_cache(maxsize=1024)
-def public_holidays(year: int, calendar: CalendarSettings) -> tuple[date, ...]:
+def _holidays_in(year: int, calendar: CalendarSettings) -> Mask:
     official = holidays.country_holidays(
         calendar.holiday_country, subdiv=calendar.holiday_state or None, years=year
     )
-    return (*official, *(day for day in calendar.extra_holidays if day.year == year))
+    days = pd.date_range(date(year, 1, 1), date(year, 12, 31), unit="s")
+    public = days.isin(np.array([*official, *calendar.extra_holidays], "datetime64[s]"))
+    return public | _between(days, calendar.shutdown_start, calendar.shutdown_end)
 
 
 def is_holiday(days: pd.DatetimeIndex, calendar: CalendarSettings) -> Mask:
     """Public holidays and the yearly holiday period, whatever weekday they fall on."""
-    listed = [day for year in days.year.unique() for day in public_holidays(int(year), calendar)]
-    public = np.isin(days.to_numpy("datetime64[D]"), np.array(listed, "datetime64[D]"))
-    return public | _between(days, calendar.shutdown_start, calendar.shutdown_end)
+    if not len(dates := days.to_numpy().astype("datetime64[D]")):
+        return np.zeros(0, bool)
+    first, last = dates.min().item().year, dates.max().item().year
+    by_day = np.concatenate([_holidays_in(year, calendar) for year in range(first, last + 1)])
+    return by_day[(dates - np.datetime64(date(first, 1, 1))).astype(int)]
 
 
 def is_working_day(days: pd.DatetimeIndex, calendar: CalendarSettings) -> Mask:

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
 from enum import StrEnum
+from functools import cached_property
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -82,7 +83,7 @@ class DayGrid:
     def last_day(self) -> date:
         return self.first_day + timedelta(len(self.values) - 1)
 
-    @property
+    @cached_property
     def days(self) -> pd.DatetimeIndex:
         return pd.date_range(self.first_day, periods=len(self.values), unit="s")
 

@@ -24,7 +24,7 @@ class TemperatureScale(StrEnum):
     AIR = "air"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class DailyWeather:
     """By day: `temperature_c` on `scale`, and the air's `max_c` and `min_c`.
 

@@ -139,10 +139,9 @@ def _repair_by_cluster(cleansed: Cleansed, settings: Settings, dedicated: bool) 
     used = cleansed.status == DayStatus.USED
     gaps = np.isnan(values).sum(axis=1)
     # Days that lack a reading or two still show their shape; some meters never give a whole day.
-    examples, slots = values.copy(), np.arange(values.shape[1])
-    for day in np.flatnonzero(used & (gaps > 0)):
-        present = ~np.isnan(values[day])
-        examples[day] = np.interp(slots, slots[present], values[day, present])
+    examples = values.copy()
+    if len(gappy := np.flatnonzero(used & (gaps > 0))):
+        examples[gappy] = _interpolated(values[gappy])
     nearly_whole = used & (gaps <= faults.slots_in(1, values)) & (examples != 0).any(axis=1)
 
     for period, company in _cluster_periods(cleansed.grid, settings):
@@ -153,6 +152,16 @@ def _repair_by_cluster(cleansed: Cleansed, settings: Settings, dedicated: bool) 
         values[rows], repairs[rows] = _repaired(
             values[rows], repairs[rows], examples[among], settings.cleansing, dedicated
         )
+
+
+def _interpolated(profiles: Floats) -> Floats:
+    """Each day's gaps as straight lines, which are level at the ends of the day."""
+    filled, present, days = profiles.copy(), ~np.isnan(profiles), np.arange(len(profiles))
+    filled[:, 0] = profiles[days, present.argmax(axis=1)]
+    filled[:, -1] = profiles[days, -1 - present[:, ::-1].argmax(axis=1)]
+    gaps = np.isnan(filled)
+    filled[gaps] = np.interp(np.flatnonzero(gaps), np.flatnonzero(~gaps), filled[~gaps])
+    return filled
 
 
 @repeated
@@ -175,15 +184,14 @@ def _judge_seasons(
 ) -> tuple[Mask, tuple[OddDay, ...]]:
     grid = cleansed.used()
     known = pd.DataFrame() if weather is None else weather
-    days = (
-        known.reindex(grid.days, columns=["temperature_c", "max_c"])
-        .assign(
-            peak_mw=daily_max(grid.values),
-            rise_mw=daily_rise(grid.values),
-            low_mw=-daily_max(-grid.values),
-            working=is_working_day(grid.days, settings.calendar),
-        )
-        .astype(float)
+    days = np.column_stack(
+        [
+            daily_max(grid.values),
+            -daily_max(-grid.values),
+            daily_rise(grid.values),
+            is_working_day(grid.days, settings.calendar),
+            known.reindex(grid.days, columns=["temperature_c", "max_c"]).to_numpy(float),
+        ]
     )
     outliers, odd_days = np.zeros(len(days), bool), []
     margin = timedelta(LEVEL_WINDOW_DAYS // 2)
@@ -191,7 +199,8 @@ def _judge_seasons(
         for year in range(grid.first_day.year, grid.last_day.year + 2):
             first, last = season_dates(season, year, settings.calendar)
             around, within = grid.rows(first - margin, last + margin), grid.rows(first, last)
-            found, odd = judge_days(days.iloc[around], season, settings.cleansing)
+            since = grid.first_day + timedelta(around.start)
+            found, odd = judge_days(days[around], since, season, settings.cleansing)
             outliers[within] = found[within.start - around.start : within.stop - around.start]
             odd_days += [one for one in odd if first <= one.day <= last]
     return outliers, tuple(odd_days)

@@ -102,9 +102,10 @@ def find_spikes(values: Floats, usual: Floats, settings: CleansingSettings) -> M
 
 
 def _median_of_five(readings: Floats) -> Floats:
-    """As SciPy's `median_filter` with mirrored ends, in a tenth of the time."""
+    """As SciPy's `median_filter` with mirrored ends, in a fraction of the time."""
     padded = np.pad(readings, 2, "reflect")
     lower, higher = np.minimum(padded[:-1], padded[1:]), np.maximum(padded[:-1], padded[1:])
     # The middle two of the four neighbours, which are the pair before and the pair after.
     one, other = np.maximum(lower[:-3], lower[3:]), np.minimum(higher[:-3], higher[3:])
-    return np.minimum(np.maximum(readings, np.minimum(one, other)), np.maximum(one, other))
+    low, high = np.minimum(one, other, out=lower[3:]), np.maximum(one, other, out=higher[3:])
+    return np.minimum(np.maximum(readings, low, out=low), high, out=high)

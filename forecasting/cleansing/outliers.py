@@ -1,11 +1,10 @@
 """Mild days whose peak is far above what their weather explains: usually load switched in."""
 
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import scipy
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
@@ -46,17 +45,15 @@ class OddDay(Frozen):
 
 @repeated
 def judge_days(
-    days: pd.DataFrame, season: Season, settings: CleansingSettings
+    days: Floats, first_day: date, season: Season, settings: CleansingSettings
 ) -> tuple[Mask, list[OddDay]]:
     """The outliers among a run of days, and the days to compare with other sites.
 
-    `days` has `peak_mw`, `low_mw`, `rise_mw` (from `daily_rise`), `working`, `temperature_c` and
-    `max_c`. Without weather no day is an outlier.
+    A day's row is its peak, low and `daily_rise` in MW, 1 if it is a working day, and its mean and
+    highest °C. Without weather no day is an outlier.
     """
     sign = 1 if season is Season.SUMMER else -1
-    names = ("peak_mw", "low_mw", "rise_mw", "working", "temperature_c", "max_c")
-    table = days.to_numpy(float)[:, [list(days.columns).index(name) for name in names]]
-    outliers = np.zeros(len(days), bool)
+    table, outliers = days.copy(), np.zeros(len(days), bool)
     if not (has_weather := np.isfinite(table).all(axis=1).sum() >= MIN_DAYS):
         table[:, -2:] = 0
     known = np.isfinite(table).all(axis=1)
@@ -94,10 +91,10 @@ def judge_days(
     outliers[known] = found | (far_above & (mild | ends))
 
     lifted = high & low.above(settings.outlier_share, SHARED_DEVIATIONS)
-    ratios, dates = peak.ratio.round(2), pd.DatetimeIndex(days.index[known]).date
+    ratios, rows = peak.ratio.round(2), np.flatnonzero(known).tolist()
     odd = [
         OddDay(
-            day=dates[n],
+            day=first_day + timedelta(rows[n]),
             ratio=ratios[n],
             high=high[n],
             lifted=lifted[n],

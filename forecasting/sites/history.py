@@ -182,6 +182,9 @@ def _detail(
 ) -> SiteDetail:
     values = cleansed.grid.values
     peak_slots = np.where(np.isnan(values), -np.inf, values).argmax(axis=1)
+    known = (weather.days if weather else pd.DataFrame()).reindex(
+        raw.days, columns=["temperature_c", "max_c", "min_c"]
+    )
     days = pd.DataFrame(
         {
             "raw_mw": daily_max(raw.values),
@@ -192,11 +195,10 @@ def _detail(
             "status": cleansed.status,
             "repair": cleansed.repairs.max(axis=1),
             "working": is_working_day(raw.days, inputs.settings.calendar),
+            **{column: by_day.to_numpy(float) for column, by_day in known.items()},
         },
         raw.days,
     )
-    for column in ("temperature_c", "max_c", "min_c"):
-        days[column] = weather.days[column] if weather else np.nan
     positions = np.flatnonzero(cleansed.repairs)
     repaired_mw = values.ravel()[positions].astype(np.float32)
     return SiteDetail(days, positions, cleansed.repairs.ravel()[positions], repaired_mw)

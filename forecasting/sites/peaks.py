@@ -113,7 +113,9 @@ def measure_season(
             "actual_mw": peak.reading(grid),
             "peak_day": peak.day,
             "peak_minute": peak.minute,
-            "peak_on_working_day": bool(days["working"].to_numpy()[(peak.day - grid.first_day).days]),
+            "peak_on_working_day": bool(
+                days["working"].to_numpy()[(peak.day - grid.first_day).days]
+            ),
             "power_factor": power_factor,
             "power_factor_source": source,
             "transformer_shares": _transformer_shares(readings, moments),
@@ -126,12 +128,12 @@ def _follows_a_jump(grid: DayGrid, peak: Moment, season: slice, inputs: SiteInpu
     """Cleansing spares the severest days, so switching on one of them needs a person's eye."""
     if inputs.kind.is_dedicated:
         return False
-    rises = np.nan_to_num(daily_rise(grid.values[season]))
-    row = (peak.day - grid.first_day).days - season.start
+    values, row = grid.values[season], (peak.day - grid.first_day).days - season.start
+    # The day before those gives the rise at their first midnight.
+    rises = daily_rise(values[max(row - JUMP_DAYS - 1, 0) : row + 1])[-JUMP_DAYS - 1 :]
+    rise_mw = np.nan_to_num(rises).max()
     large_mw = inputs.settings.cleansing.jump_share * (peak.reading(grid) or 0)
-    return bool(
-        rises[max(row - JUMP_DAYS, 0) : row + 1].max() > max(large_mw, 2 * np.median(rises))
-    )
+    return bool(rise_mw > large_mw and rise_mw > 2 * np.median(np.nan_to_num(daily_rise(values))))
 
 
 def _power_factor(

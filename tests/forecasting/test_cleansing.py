@@ -3,9 +3,11 @@ from datetime import date
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.ndimage import median_filter
 
-from forecasting.cleansing import cleanse
+from forecasting.cleansing import _interpolated, cleanse
 from forecasting.cleansing.clusters import cluster_days, cubic_clustering_criterion
+from forecasting.cleansing.faults import _median_of_five
 from forecasting.cleansing.status import DayStatus, Repair
 from forecasting.series import DayGrid
 from forecasting.settings import Settings
@@ -147,3 +149,15 @@ def test_reverse_flow_a_flat_load_and_a_customers_shutdown_are_real(true_mw):
         assert not result.status.any()
     true_mw[MILD] = 0
     assert cleansed(true_mw, dedicated=True).used().values[MILD].tolist() == [0] * 96
+
+
+@pytest.mark.parametrize("count", [1, 3, 5, 200])
+def test_the_median_of_five_is_scipys(count):
+    readings = np.random.default_rng(count).integers(9, size=count).astype(np.float32)
+    expected = median_filter(readings, size=5, mode="mirror")
+    assert _median_of_five(readings).tolist() == expected.tolist()
+
+
+def test_a_gap_in_an_example_day_is_filled_from_that_day_alone():
+    days = np.array([[1, np.nan, 3, np.nan], [np.nan, 8, np.nan, 6]])
+    assert _interpolated(days).tolist() == [[1, 2, 3, 3], [8, 8, 7, 6]]

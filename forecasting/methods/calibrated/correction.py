@@ -22,6 +22,7 @@ from forecasting.settings.calibrated import CalibratedSettings
 from forecasting.settings.common import CalendarSettings
 from forecasting.sites.record import PeakSource
 from forecasting.values import POE_LEVELS, Flag, Floats, Frozen, Season, note, warning
+from forecasting.weather import DailyWeather
 
 DIAGNOSTICS_FORMAT = 1
 WEEK_DAYS = 7
@@ -68,7 +69,7 @@ def analyse(site: SiteContext, season: Season) -> SeasonAnalysis:
 
     flags: list[Flag] = []
     peak_mw = _credible_peaks_mw(site, site.days)
-    response = _fit(site, peak_mw, site.weather.days) if site.weather else None
+    response = _fit(site, peak_mw, site.weather) if site.weather else None
     replayed = _replay(site, season, response) if response else {}
     if response is None or len(replayed) < MIN_REPLAYED_SEASONS:
         response, replayed = _fit(site, peak_mw, None), {}
@@ -178,7 +179,7 @@ def _credible_peaks_mw(site: SiteContext, days: pd.DataFrame) -> "pd.Series[floa
 
 
 def _fit(
-    site: SiteContext, peak_mw: "pd.Series[float]", weather: pd.DataFrame | None
+    site: SiteContext, peak_mw: "pd.Series[float]", weather: DailyWeather | None
 ) -> Response | None:
     settings = site.inputs.settings
     return _fitted(peak_mw, weather, site.inputs.cutoff, settings.calibrated, settings.calendar)
@@ -187,12 +188,12 @@ def _fit(
 @repeated
 def _fitted(
     peak_mw: "pd.Series[float]",
-    weather: pd.DataFrame | None,
+    station: DailyWeather | None,
     cutoff: date,
     rules: CalibratedSettings,
     calendar: CalendarSettings,
 ) -> Response | None:
-    last = pd.Timestamp(cutoff)
+    last, weather = pd.Timestamp(cutoff), station.days if station else None
     with_weather = (
         peak_mw.index if weather is None else peak_mw.index.intersection(weather.dropna().index)
     )
