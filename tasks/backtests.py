@@ -32,6 +32,8 @@ def create_backtest(
     methods: Sequence[str] = (DEFAULT_METHOD,),
     seed: int = DEFAULT_SEED,
     user: User | None = None,
+    *,
+    with_minima: bool = False,
 ) -> Backtest:
     """Snapshot the inputs as they stand, and make the job. `wake_workers` or `run_here` does it."""
     if not methods:
@@ -57,6 +59,7 @@ def create_backtest(
             last_year=last_year,
             methods=list(dict.fromkeys(methods)),
             seed=seed,
+            with_minima=with_minima,
             snapshot_key=key,
         )
 

@@ -7,13 +7,20 @@ from pydantic import Field
 
 from forecasting.accuracy.hindsight import as_of
 from forecasting.methods import DEFAULT_METHOD
-from forecasting.pipeline import DEFAULT_SEED, analysed, prepare_network
+from forecasting.pipeline import (
+    DEFAULT_SEED,
+    analyse_site,
+    analysed,
+    analysis_keys,
+    prepare_network,
+)
+from forecasting.repeats import sharing_repeats
 from forecasting.sites.compared import record_sites
 from forecasting.sites.record import SiteRecord
 from forecasting.snapshot import Snapshot
 from forecasting.stages import stage
 from forecasting.store import Store
-from forecasting.technology.scenarios import project_all
+from forecasting.technology.scenarios import project_all, project_default
 from forecasting.values import POE_LEVELS, Frozen, Season
 
 BACKTEST_FORMAT = 1
@@ -73,12 +80,20 @@ class BacktestResult(Frozen):
 
 @stage
 def past_forecasts(
-    store: Store, then: Snapshot, method: str, seed: int
+    store: Store, then: Snapshot, method: str, seed: int, with_minima: bool
 ) -> tuple[list[PastForecast], list[PastTotal]]:
     """One method's forecast from a snapshot that `as_of` has made."""
-    result, outcomes = project_all(analysed(prepare_network(then, store, method, seed)))
+    network = prepare_network(then, store, method, seed)
+    for name, key in analysis_keys(network).items():
+        if key not in store:
+            with sharing_repeats():
+                analyse_site(network, name)
+    network = analysed(network)
+    result, outcomes = project_all(network) if with_minima else (project_default(network), None)
 
     def minimum_mw(name: str) -> dict[int, list[float]]:
+        if outcomes is None:
+            return {}
         levels = outcomes.of().minimum_mw[outcomes.position[name]].round(3)
         return {} if np.isnan(levels).any() else dict(zip(POE_LEVELS, levels.tolist(), strict=True))
 
@@ -114,6 +129,8 @@ def run_backtest(
     forecast_years: Sequence[int],
     methods: Sequence[str] = (DEFAULT_METHOD,),
     seed: int = DEFAULT_SEED,
+    *,
+    with_minima: bool = True,
 ) -> BacktestResult:
     """The whole backtest in this process. `snapshot` is today's, and gives the actual peaks."""
     forecasts: list[PastForecast] = []
@@ -121,7 +138,7 @@ def run_backtest(
     for year in forecast_years:
         then = as_of(snapshot, year)
         for method in methods:
-            of_sites, of_system = past_forecasts(store, then, method, seed)
+            of_sites, of_system = past_forecasts(store, then, method, seed, with_minima)
             forecasts += of_sites
             totals += of_system
     return BacktestResult(

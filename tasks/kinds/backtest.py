@@ -1,7 +1,6 @@
 """A backtest: analyse the sites side by side, each for all its years, then project each year."""
 
 from functools import lru_cache
-from itertools import product
 
 from forecasting.accuracy.backtest import past_forecasts, run_backtest
 from forecasting.accuracy.hindsight import as_of
@@ -12,6 +11,8 @@ from forecasting.sites.inputs import site_inputs
 from forecasting.snapshot import Snapshot
 from forecasting.stages import CODE_VERSION
 from forecasting.stations import choose_station
+from forecasting.technology.inputs import RECENT
+from forecasting.technology.variants import covered_technologies
 from network.store import DatabaseStore, saving_together
 from tasks.analyses import not_stored
 from tasks.kinds import Commit, JobKind
@@ -54,21 +55,30 @@ def work(job: Job, part: str) -> None:
     name, _, when = part.rpartition(AS_OF)
     with saving_together() as store:
         if name == NETWORK:
+            then = _snapshot(backtest.snapshot_key, when)
             for method in backtest.methods:
-                past_forecasts(store, _snapshot(backtest.snapshot_key, when), method, backtest.seed)
+                past_forecasts(store, then, method, backtest.seed, backtest.with_minima)
             return
         with sharing_repeats():
             record_site(store, site_inputs(_snapshot(backtest.snapshot_key, TODAY), name))
-            for year, method in product(backtest.years, backtest.methods):
+            for year in backtest.years:
                 then = _snapshot(backtest.snapshot_key, str(year))
-                start_site(then, name, store, method, backtest.seed)
+                if backtest.with_minima or covered_technologies(then, RECENT):
+                    for method in backtest.methods:
+                        start_site(then, name, store, method, backtest.seed)
+                else:  # nothing will read its design days, so its analysis waits for its year
+                    record_site(store, site_inputs(then, name))
 
 
 def finish(job: Job, commit: Commit) -> None:
     backtest = job.backtest
-    snapshot = _snapshot(backtest.snapshot_key, TODAY)
     result = run_backtest(
-        snapshot, DatabaseStore(), backtest.years, backtest.methods, backtest.seed
+        _snapshot(backtest.snapshot_key, TODAY),
+        DatabaseStore(),
+        backtest.years,
+        backtest.methods,
+        backtest.seed,
+        with_minima=backtest.with_minima,
     )
     backtest.result_json, backtest.code_version = result.model_dump_json(), CODE_VERSION
     with commit():

@@ -11,6 +11,7 @@ class Backtest(models.Model):
     last_year = models.PositiveSmallIntegerField()
     methods = models.JSONField()
     seed = models.PositiveIntegerField()
+    with_minima = models.BooleanField(default=False, help_text="Only a CSV of them reads minima.")
     snapshot_key = models.CharField(max_length=64, help_text="The inputs on the day it started.")
     code_version = models.CharField(max_length=40, blank=True)
     result_json = models.TextField(blank=True, help_text="A `BacktestResult`.")

@@ -12,8 +12,6 @@ from network.editing import delete_record, version_of
 from network.models import StepChange
 from network.models.technology import Installed, Scenario, Shape, Uptake
 from network.registers.technology import SCENARIOS
-from tasks.backtests import create_backtest, finished_backtests, minima_csv
-from tasks.jobs import advance
 from tests.support import forecast_now, import_texts, shared_data
 from tests.technology.support import DAYS, SUN, through
 from webui.reports import render_report
@@ -160,10 +158,14 @@ def test_a_planner_copies_and_edits_a_scenario_and_no_site_is_analysed(alder, cl
 
 
 @pytest.mark.once
-def test_a_backtest_writes_its_minima(alder):
-    advance(create_backtest(2020, 2020).job_id)
-    first = rows(minima_csv(finished_backtests().get()), poe=50)[0]
+@pytest.mark.django_db(transaction=True)
+def test_a_backtest_writes_its_minima_and_the_same_maxima_without_them(alder, tmp_path):
+    minima, maxima, alone = (tmp_path / f"{name}.csv" for name in ("minima", "maxima", "alone"))
+    call_command("backtest", "--years=2020", "--workers=1", minima=minima, out=maxima)
+    first = rows(minima.read_bytes(), poe=50)[0]
     assert list(first.values()) == ["simulation", "2020", "Alder", "2021", "50", "23.76"]
+    call_command("backtest", "--years=2020", "--workers=1", out=alone)
+    assert rows(alone.read_bytes()) == rows(maxima.read_bytes()) != []
 
 
 @pytest.mark.once

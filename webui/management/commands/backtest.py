@@ -78,7 +78,9 @@ class Command(ZonecastCommand):
         files = _files_to_write(options["out"], options["minima"])
         first, last = options["years"]
         methods = options["method"] or [DEFAULT_METHOD]
-        backtest = create_backtest(first, last, methods, options["seed"])
+        backtest = create_backtest(
+            first, last, methods, options["seed"], with_minima=bool(options["minima"])
+        )
         run_here(backtest.job, options["workers"], self.job_progress)
         backtest.refresh_from_db()
 
