@@ -13,8 +13,6 @@ from forecasting.health.weather import check_calendar
 from forecasting.methods import DEFAULT_METHOD
 from forecasting.pipeline import record_keys
 from forecasting.snapshot import Snapshot
-from forecasting.stages import stage
-from forecasting.store import Store
 from network.complete_seasons import last_day_of_demand
 from network.editing import one_edit
 from network.remedies import apply_remedy
@@ -25,7 +23,7 @@ from tasks.analyses import not_stored
 from tasks.jobs import create_job
 from tasks.models import Job
 from tasks.remembering import per_run
-from tasks.runs import store_snapshot
+from tasks.runs import snapshot_key, store_snapshot
 from tasks.scopes import MAX_FRESH_RECORDS
 
 KIND = "health"
@@ -65,11 +63,6 @@ def _snapshot_at(revision: Revision) -> Snapshot:
     return current_snapshot(latest_complete_year(), DEFAULT_METHOD)
 
 
-@stage
-def _find_problems(store: Store, snapshot: Snapshot) -> list[Problem]:
-    return find_problems(snapshot, store)
-
-
 @dataclass(frozen=True)
 class _Checked:
     """Equal where the problems would be."""
@@ -87,17 +80,15 @@ def _problems_at(revision: Revision) -> list[Problem]:
     latest = (last_day_of_demand() or snapshot.cutoff) + reach
     steps = [step for step in snapshot.step_changes if step.date <= latest]
     checked = snapshot.replace(step_changes=steps, decisions=())
-    return _problems_in(_Checked(_find_problems.key(checked), checked))
+    return _problems_in(_Checked(snapshot_key(checked), checked))
 
 
 @per_run(maxsize=1)
 def _problems_in(checked: _Checked) -> list[Problem]:
+    if (waiting := len(uncleansed_sites(checked.snapshot))) > MAX_FRESH_RECORDS:
+        raise _UncheckedError(waiting)
     with saving_together() as store:
-        if found := _find_problems.stored(store, {checked: checked.key}):
-            return found[checked]
-        if (waiting := len(uncleansed_sites(checked.snapshot))) > MAX_FRESH_RECORDS:
-            raise _UncheckedError(waiting)
-        return _find_problems(store, checked.snapshot)
+        return find_problems(checked.snapshot, store)
 
 
 def uncleansed_sites(snapshot: Snapshot) -> list[str]:

@@ -75,10 +75,7 @@ def differences(
         was, now = before.get(name), after.get(name)
         if now is alike.get(name, was):
             continue
-        if was == now or (
-            name.startswith(WITH_READINGS)
-            and _as_read(to_jsonable_python(was), old) == _as_read(to_jsonable_python(now), new)
-        ):
+        if was == now or _as_stored(name, was, old) == _as_stored(name, now, new):
             alike[name] = now
         else:
             differing.append(name)
@@ -100,6 +97,12 @@ def _parts(snapshot: Snapshot) -> dict[str, object]:
         **{f"{group.replace('_', ' ')} settings": values for group, values in snapshot.settings},
         **{SITE + site.name: site for site in snapshot.sites},
     }
+
+
+def _as_stored(name: str, part: object, snapshot: Snapshot) -> Any:
+    """Without the settings that no run keeps, such as the house method."""
+    stored = to_jsonable_python(part)
+    return _as_read(stored, snapshot) if name.startswith(WITH_READINGS) else stored
 
 
 def _as_read(part: Any, snapshot: Snapshot) -> Any:
