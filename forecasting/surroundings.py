@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 import numpy as np
 from pydantic import TypeAdapter
 
-from forecasting.technology.arrays import Array
+from forecasting.arrays import Array
 from forecasting.values import Floats, Frozen
 
 Value = TypeVar("Value")

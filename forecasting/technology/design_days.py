@@ -6,10 +6,10 @@ from datetime import date, timedelta
 
 import numpy as np
 
+from forecasting.arrays import Array
 from forecasting.seasons import latest_year, season_dates
 from forecasting.series import DayGrid, daily_max
 from forecasting.settings.common import CalendarSettings
-from forecasting.technology.arrays import Array
 from forecasting.technology.measured import MeasuredYear, year_to
 from forecasting.technology.shapes import Days
 from forecasting.values import Floats, Frozen, Mask, Season

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from pydantic import Field
 
+from forecasting.arrays import Array
 from forecasting.technology.allocation import Origin
-from forecasting.technology.arrays import Array
 from forecasting.technology.inputs import Scenario, find_scenario, is_recent
 from forecasting.technology.installed import Installations
 from forecasting.technology.measured import MeasuredYear

@@ -7,6 +7,7 @@ from itertools import product
 
 from pydantic import Field
 
+from forecasting.arrays import put_content
 from forecasting.methods import get_method
 from forecasting.methods.base import NetworkContext
 from forecasting.projection.steps import SizedStep, effective_day, why_not_counted
@@ -16,7 +17,6 @@ from forecasting.snapshot import RegionalRate, Snapshot, StepChange, StepKind
 from forecasting.stages import stage
 from forecasting.store import Store, content_key
 from forecasting.surroundings import Surroundings
-from forecasting.technology.arrays import put_content
 from forecasting.technology.inputs import Scenario, Uptake
 from forecasting.technology.layer import Layer, technologies_of
 from forecasting.technology.outcomes import Outcome, Outcomes

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from forecasting.arrays import put_content
 from forecasting.results import Restatement
 from forecasting.seasons import data_cutoff, in_season
 from forecasting.series import DayGrid
@@ -21,7 +22,6 @@ from forecasting.store import (
     get_value,
     put_block,
 )
-from forecasting.technology.arrays import put_content
 from forecasting.technology.design_days import (
     DesignDays,
     LoadSum,

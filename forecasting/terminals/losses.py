@@ -11,11 +11,11 @@ from functools import partial
 
 import numpy as np
 
+from forecasting.arrays import Array
 from forecasting.method_inputs.sensitivity import FlowKind
 from forecasting.projection.supply import Supply
 from forecasting.snapshot import SiteKind
 from forecasting.surroundings import Surroundings
-from forecasting.technology.arrays import Array
 from forecasting.values import HORIZON_YEARS, Floats, Frozen
 
 _SIGNS = {FlowKind.IMPORT: 1, FlowKind.EXPORT: -1, FlowKind.RAILWAY: 0}
