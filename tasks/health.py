@@ -13,6 +13,8 @@ from forecasting.health.weather import check_calendar
 from forecasting.methods import DEFAULT_METHOD
 from forecasting.pipeline import record_keys
 from forecasting.snapshot import Snapshot
+from forecasting.stages import stage
+from forecasting.store import Store
 from network.complete_seasons import last_day_of_demand
 from network.editing import one_edit
 from network.remedies import apply_remedy
@@ -23,8 +25,8 @@ from tasks.analyses import not_stored
 from tasks.jobs import create_job
 from tasks.models import Job
 from tasks.remembering import per_run
-from tasks.runs import snapshot_key, store_snapshot
-from tasks.scopes import MAX_FRESH_RECORDS
+from tasks.runs import store_snapshot
+from tasks.scopes import LARGEST_WHOLE_SITES, MAX_FRESH_RECORDS
 
 KIND = "health"
 
@@ -71,23 +73,39 @@ class _Checked:
     snapshot: Snapshot = field(compare=False)
 
 
-@per_run(maxsize=1)
-def _problems_at(revision: Revision) -> list[Problem]:
+def _checked(snapshot: Snapshot) -> _Checked:
     """A step too late to explain any reading is left out, so that editing one checks nothing."""
-    snapshot = _snapshot_at(revision)
     rules = snapshot.settings.detection
     reach = timedelta(max(rules.matching_days, rules.pairing_days))
     latest = (last_day_of_demand() or snapshot.cutoff) + reach
     steps = [step for step in snapshot.step_changes if step.date <= latest]
     checked = snapshot.replace(step_changes=steps, decisions=())
-    return _problems_in(_Checked(snapshot_key(checked), checked))
+    return _Checked(_find_problems.key(checked), checked)
+
+
+@stage
+def _find_problems(store: Store, snapshot: Snapshot) -> list[Problem]:
+    return find_problems(snapshot, store)
+
+
+def keep_problems(snapshot: Snapshot, store: Store) -> None:
+    """For a job that has cleansed every site, where there are too many for a page to go through."""
+    if len(snapshot.sites) > LARGEST_WHOLE_SITES:
+        _find_problems(store, _checked(snapshot).snapshot)
+
+
+@per_run(maxsize=1)
+def _problems_at(revision: Revision) -> list[Problem]:
+    return _problems_in(_checked(_snapshot_at(revision)))
 
 
 @per_run(maxsize=1)
 def _problems_in(checked: _Checked) -> list[Problem]:
-    if (waiting := len(uncleansed_sites(checked.snapshot))) > MAX_FRESH_RECORDS:
-        raise _UncheckedError(waiting)
     with saving_together() as store:
+        if kept := _find_problems.stored(store, {checked: checked.key}):
+            return kept[checked]
+        if (waiting := len(uncleansed_sites(checked.snapshot))) > MAX_FRESH_RECORDS:
+            raise _UncheckedError(waiting)
         return find_problems(checked.snapshot, store)
 
 

@@ -18,6 +18,7 @@ from forecasting.values import Severity
 from network.bulk import insert_rows
 from network.store import DatabaseStore, saving_together
 from tasks.analyses import not_stored, stored_network
+from tasks.health import keep_problems
 from tasks.kinds import Commit, JobKind
 from tasks.models import Job, Run, SiteResult
 from tasks.review.signoff import take_over_review
@@ -56,6 +57,7 @@ def finish(job: Job, commit: Commit) -> None:
     with saving_together() as store:
         result, _ = finish_run(replace(network, store=store))
         keep_notes(run, network, store)
+        keep_problems(snapshot, store)
     rows = [_row(run, snapshot.site[forecast.substation], forecast) for forecast in result.sites]
     run.overview_json = result.model_copy(update={"sites": ()}).model_dump_json()
     run.code_version = CODE_VERSION

@@ -2,7 +2,7 @@
 
 from forecasting.health import check_site, find_problems
 from network.store import saving_together
-from tasks.health import uncleansed_sites
+from tasks.health import keep_problems, uncleansed_sites
 from tasks.kinds import Commit, JobKind
 from tasks.models import Job
 from tasks.models.runs import stored_snapshot
@@ -18,8 +18,10 @@ def work(job: Job, name: str) -> None:
 
 
 def finish(job: Job, commit: Commit) -> None:
+    snapshot = stored_snapshot(job.arguments["snapshot_key"])
     with saving_together() as store:
-        problems = find_problems(stored_snapshot(job.arguments["snapshot_key"]), store)
+        problems = find_problems(snapshot, store)
+        keep_problems(snapshot, store)
     with commit():
         job.log(f"Problems found: {len(problems)}.")
 

@@ -9,6 +9,7 @@ from pydantic_core import to_jsonable_python
 
 from forecasting.errors import ZonecastError
 from forecasting.methods import method_names
+from forecasting.settings.base import SettingGroup
 from forecasting.snapshot import Snapshot
 from forecasting.store import BlockRef, content_key, load_grid
 from network.revision import Revision, input_revision
@@ -100,9 +101,10 @@ def _parts(snapshot: Snapshot) -> dict[str, object]:
 
 
 def _as_stored(name: str, part: object, snapshot: Snapshot) -> Any:
-    """Without the settings that no run keeps, such as the house method."""
-    stored = to_jsonable_python(part)
-    return _as_read(stored, snapshot) if name.startswith(WITH_READINGS) else stored
+    """Without later readings, or the settings that no run keeps, such as the house method."""
+    if name.startswith(WITH_READINGS):
+        return _as_read(to_jsonable_python(part), snapshot)
+    return part.model_dump() if isinstance(part, SettingGroup) else part
 
 
 def _as_read(part: Any, snapshot: Snapshot) -> Any:

@@ -8,7 +8,7 @@ from forecasting.snapshot import GrowthDecision
 from network.importing import import_paths
 from network.models import Substation
 from network.snapshots import current_snapshot, take_snapshot
-from tasks import scopes
+from tasks import health, scopes
 from tasks.previews import preview_like
 from tasks.review.cases import find_case, queue
 from tasks.review.previews import effect_of_choice, forecast_with
@@ -83,6 +83,23 @@ def test_after_an_edit_to_every_site_it_projects_them_all_or_asks_for_a_run(
     monkeypatch.setattr(scopes, "LARGEST_WHOLE_SITES", len(ZONES))
     page = text_of(planner.get(reverse("step-effect"), SPOT))
     assert f"{run} can no longer stand for the rest of the network" in page
+
+
+def test_a_large_networks_data_health_is_read_from_its_run_until_a_site_changes(run, monkeypatch):
+    monkeypatch.setattr(health, "LARGEST_WHOLE_SITES", len(ZONES))
+    forecast_now()
+    import_texts("kind,substation,date,mva,committed\nspot,S0 Z0,2031-10-01,10,yes")
+
+    def unrated():
+        return next(
+            p.substations for p in health.current_health().problems if p.flag.code == "not_rated"
+        )
+
+    with monkeypatch.context() as checking_nothing:
+        checking_nothing.delattr(health, "find_problems")
+        assert set(unrated()) == {*STSS, *ZONES}
+    import_texts("name,firm_mva_summer,firm_mva_winter\nS0,100,100")
+    assert set(unrated()) == {*STSS, *ZONES} - {"S0"}
 
 
 def test_the_pages_snapshot_follows_every_edit(db, tiny_files):

@@ -81,21 +81,26 @@ def _table(steps: Any, found: Standings, edited_from: str) -> tables.Table:
     return tables.Table(steps, extra_columns=columns, empty_text="No step change matches.")
 
 
-@lru_cache(maxsize=1)
-def _standings_at(revision: Revision) -> tuple[int, Standings]:
-    """With their forecast year. The inputs are read again only after an edit."""
-    year, method = latest_complete_year(), house_method()
-    return year, standings(current_snapshot(year, method), method)
+@lru_cache(maxsize=4)
+def _standings_at(revision: Revision, ids: frozenset[int] | None) -> tuple[int, Standings]:
+    """Of those steps or all, with their forecast year. Each depends on its own site's alone."""
+    snapshot = current_snapshot(year := latest_complete_year(), method := house_method())
+    sites = {step.substation for step in snapshot.step_changes if ids is None or step.id in ids}
+    near = [step for step in snapshot.step_changes if step.substation in sites]
+    return year, standings(snapshot.replace(step_changes=near), method)
 
 
 def steps(request: HttpRequest) -> HttpResponse:
     context: dict[str, Any] = {"register": STEP_CHANGES, "due": due_for_reconciling().count()}
     found: Standings = {}
     revision = input_revision()
-    try:
-        context["forecast_year"], found = _standings_at(revision)
-    except ZonecastError as failure:
-        context["no_standings"] = str(failure)
+
+    def find_standings(ids: frozenset[int] | None = None) -> None:
+        try:
+            context["forecast_year"], known = _standings_at(revision, ids)
+            found.update(known)
+        except ZonecastError as failure:
+            context["no_standings"] = str(failure)
 
     offered = ["search", "site", "kind", "committed", "date_from", "date_to"]
     chosen = filtered(request, STEP_CHANGES, offered)
@@ -103,11 +108,13 @@ def steps(request: HttpRequest) -> HttpResponse:
     options = [("", "All"), *((key, label) for key, (label, _) in SHOWN.items())]
     chosen.form.fields["show"] = forms.ChoiceField(choices=options, required=False)
     if shown := SHOWN.get(request.GET.get("show", "")):
+        find_standings()
         listed = listed.filter(pk__in=[pk for pk in found if shown[1](found[pk].values())])
 
     edited_from = request.get_full_path() if Role.PLANNER in roles_of(request.user) else ""
     table = _table(listed.order_by("-date", "-pk"), found, edited_from)
     tables.RequestConfig(request, paginate={"per_page": PAGE_ROWS}).configure(table)
+    find_standings(frozenset(row.record.pk for row in table.paginated_rows))
     context |= {"filter": chosen, "table": table, "table_key": (revision, bool(edited_from))}
     return render(request, "steps/list.html", context)
 
