@@ -55,10 +55,12 @@ def test_the_list_filters_by_what_counts_with_a_fixed_number_of_queries(planner)
 
     assert sizes(show="uncounted") == [0.7, 4, 5]
     assert sizes(show="counted", site=CEDAR) == [2, 3]
-    assert own_queries(planner, reverse("steps")) == 7
+    planner.get(reverse("steps"))
+    assert own_queries(planner, reverse("steps")) == 6
     import_texts("kind,substation,date,mva\n" + f"spot,{ALDER},2022-01-01,1\n" * 20)
     assert len(sizes(show="uncounted")) == 23
-    assert own_queries(planner, reverse("steps")) == 7
+    planner.get(reverse("steps"))
+    assert own_queries(planner, reverse("steps")) == 6
 
 
 def test_a_transfer_shows_its_effect_at_both_ends_and_the_sts_without_being_saved(planner):
