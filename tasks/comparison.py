@@ -5,7 +5,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from statistics import fmean
 
-from forecasting.bridge import bridge
 from forecasting.comparison import Movement, Shift, common_years, compare, mw_before, shifts
 from forecasting.errors import ZonecastError
 from forecasting.results import ForecastResult, SiteForecast, StepOutcome
@@ -167,7 +166,7 @@ def _reasons(
             for name in dict.fromkeys([*was, *now])
             if _shows(now[name] - was[name])
         ]
-    was, now = (_technology_mw(forecast, movement.year) for forecast in (before, after))
+    was, now = (_technology_mw(forecast, years) for forecast in (before, after))
     return reasons + [
         f"{name.replace('_', ' ').capitalize()}: {was[name]:+.2f} → {now[name]:+.2f} MW."
         for name in dict.fromkeys([*was, *now])
@@ -175,9 +174,11 @@ def _reasons(
     ]
 
 
-def _technology_mw(forecast: SiteForecast, year: int) -> defaultdict[str, float]:
-    laid_over = ((entry.part, mw) for entry, mw in bridge(forecast, year) if entry.is_technology)
-    return defaultdict(float, laid_over)
+def _technology_mw(forecast: SiteForecast, years: range) -> defaultdict[str, float]:
+    laid_over = (entry for entry in forecast.entries if entry.is_technology)
+    return defaultdict(
+        float, {e.part: e.mw_in(years[-1]) - e.mw_in(years[0] - 1) for e in laid_over}
+    )
 
 
 def _counted(forecast: SiteForecast, years: range) -> defaultdict[str, float]:
