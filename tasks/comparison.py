@@ -13,6 +13,7 @@ from forecasting.values import Season
 from tasks.models import Run
 from tasks.remembering import per_run
 from tasks.review.staleness import differences
+from tasks.summaries import ground_rules, summary
 
 DEFAULT_YEARS_AHEAD = 10
 # Less than this would show as 0.00 MW.
@@ -48,10 +49,35 @@ class Comparison:
         return None if before is None or after is None else after - before
 
 
+@summary
+def outlines_of(run: Run, season: Season) -> list[SiteForecast]:
+    """Each site's forecast with only what a comparison reads."""
+    unread = dict.fromkeys(
+        ("history", "restatements", "total_mva", "load_duration_hours", "flags"), ()
+    )
+    return [
+        forecast.model_copy(
+            update=unread
+            | {
+                "demand": {50: forecast.demand[50]} if forecast.demand else {},
+                "candidates": tuple(c for c in forecast.candidates if c.key == forecast.choice),
+                "entries": tuple(entry for entry in forecast.entries if entry.is_technology),
+                "diagnostics": {},
+            }
+        )
+        for forecast in run.forecasts(season)
+    ]
+
+
+def _outlined(run: Run, *seasons: Season) -> ForecastResult:
+    sites = tuple(forecast for season in seasons for forecast in outlines_of(run, season))
+    return run.overview().model_copy(update={"sites": sites})
+
+
 @per_run(maxsize=16)
 def compare_runs(before: Run, after: Run, season: Season, year: int | None = None) -> Comparison:
     """POE50 MW in one year: by default the tenth that both runs forecast."""
-    old, new = before.result(), after.result()
+    old, new = _outlined(before, season), _outlined(after, season)
     years = common_years(*(next(f for f in r.sites if f.season is season) for r in (old, new)))
     if not years:
         raise ZonecastError(f"{before} and run {after.pk} forecast no {season} in common.")
@@ -60,7 +86,7 @@ def compare_runs(before: Run, after: Run, season: Season, year: int | None = Non
         raise ZonecastError(f"Both runs forecast {season} {years[0]} to {years[-1]}, not {year}.")
     movements = compare(old, new, season, year)
     moved = [m for m in movements if m.start_mw is None or any(map(_shows, _effects(m)))]
-    was, now = ({f.substation: f for f in run.forecasts(season)} for run in (before, after))
+    was, now = ({f.substation: f for f in result.sites} for result in (old, new))
     return Comparison(
         before=before,
         after=after,
@@ -99,12 +125,12 @@ class Changes:
 @per_run(maxsize=4)
 def changes_since(before: Run, after: Run) -> Changes:
     """At POE50, in the last of the planning years. Raises `ZonecastError` if they share none."""
-    ahead, seasons = after.snapshot().settings.review.planning_years, {}
+    ahead, seasons = ground_rules(after).settings.review.planning_years, {}
     for season in Season:
         years = compare_runs(before, after, season).years
         seasons[season] = compare_runs(before, after, season, years[:ahead][-1])
     sites = []
-    for shift in shifts(before.result(), after.result(), ahead):
+    for shift in shifts(_outlined(before, *Season), _outlined(after, *Season), ahead):
         reasons = seasons[shift.season].reasons.get(shift.substation) or [NO_MW_MOVED]
         sites.append(shift.model_copy(update={"why": " ".join(reasons)}))
     return Changes(before, list(seasons.values()), sites)

@@ -7,6 +7,7 @@ from typing import Any
 from forecasting.results import ForecastResult
 from forecasting.values import Season
 from tasks import constraints, maps, scenarios
+from tasks.comparison import outlines_of
 from tasks.models import Run
 from tasks.outlook import outlook_of
 from tasks.reconciliation import compared_with, usual_top_down
@@ -44,5 +45,6 @@ def _wanted(run: Run) -> Iterator[tuple[Any, ...]]:
         yield scenarios.limits_passed, poe
     for season in Season:
         yield maps.mapped_sites, season, ""
+        yield outlines_of, season
         yield station_lines_of, season
         yield compared_with, season, usual_top_down(run)
