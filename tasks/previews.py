@@ -18,9 +18,9 @@ from forecasting.technology.outcomes import Outcomes
 from forecasting.technology.scenarios import project_all
 from forecasting.values import Season, note
 from network.snapshots import current_snapshot, latest_complete_year
-from network.store import saving_together
+from network.store import DatabaseStore, saving_together
 from tasks.models import Run
-from tasks.runs import store_snapshot
+from tasks.runs import snapshot_key, store_snapshot
 from tasks.scopes import Scope, whole, within_reach
 
 REST_AS_IN_RUN = "rest_as_in_run"
@@ -79,7 +79,7 @@ class Preview:
             method=self.method,
             forecast_year=self.snapshot.forecast_year,
             seed=self.seed,
-            snapshot_key=self._around([name], lambda scope: store_snapshot(scope.snapshot)),
+            snapshot_key=self._around([name], _stored_key),
             overview_json=self.result(name).model_copy(update={"sites": ()}).model_dump_json(),
         )
 
@@ -103,6 +103,12 @@ def preview_next(method: str = "") -> Preview:
         return preview_like(run)
     method, seed = (run.method, run.seed) if run else (method or DEFAULT_METHOD, DEFAULT_SEED)
     return Preview(method, seed, current_snapshot(latest, method), run)
+
+
+def _stored_key(scope: Scope) -> str:
+    """A second look writes nothing, and so waits for no lock."""
+    key = snapshot_key(scope.snapshot)
+    return key if key in DatabaseStore() else store_snapshot(scope.snapshot)
 
 
 def caveat_of(result: ForecastResult) -> str:

@@ -53,6 +53,17 @@ def test_a_steps_preview_projects_its_own_family_and_agrees_with_the_next_run(ru
         assert site.including.demand[50].mva == approx(expected, rel=1e-4)
 
 
+@pytest.mark.parametrize("method", ["calibrated", "regression", "sensitivity"])
+def test_a_sites_page_previews_its_correction_on_its_own_family(run, client_as, method):
+    forecast_now(method=method)
+    import_texts("substation,season,year,mw\nS0 Z0,summer,2020,25")
+    planner = client_as("planner")
+    assert planner.get(reverse("substation", args=["S0 Z0"])).context["explanation"]["is_preview"]
+    page = planner.get(reverse("substation-preview", args=["S0 Z0"]))
+    assert page.context["now"].latest.actual_mw == 25
+    assert "Sites that it cannot reach" in text_of(page)
+
+
 def test_a_choice_that_moves_its_whole_region_lists_the_other_families(run):
     case = find_case(queue(run), "S0 Z0", "summer")
     assert forecast_with(run, case, "S0 Z0", "own", 3).growth_percent[0] == 3
