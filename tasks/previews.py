@@ -13,7 +13,8 @@ from forecasting.methods.base import SiteAnalysis
 from forecasting.pipeline import DEFAULT_SEED, analyse_site, start_site
 from forecasting.results import ForecastResult
 from forecasting.sites.record import SiteRecord
-from forecasting.snapshot import GrowthDecision, Snapshot
+from forecasting.snapshot import Snapshot
+from forecasting.surroundings import Surroundings
 from forecasting.technology.outcomes import Outcomes
 from forecasting.technology.scenarios import project_all
 from forecasting.values import Season, note
@@ -71,7 +72,9 @@ class Preview:
 
     def outcomes(self) -> Outcomes:
         """Every scenario. Raises `ZonecastError` as `result` does."""
-        return _outcomes(whole(self.snapshot, self.method, self.seed), self.snapshot.decisions)
+        # Scenarios start from the snapshot that was prepared, so it must have these decisions.
+        key = snapshot_key(self.snapshot)
+        return _outcomes(Scope(key, self.method, self.seed, self.snapshot, Surroundings()))
 
     def as_run(self, name: str) -> Run:
         """Never saved. It lets what draws that site from a run draw it from the preview."""
@@ -117,6 +120,6 @@ def caveat_of(result: ForecastResult) -> str:
 
 
 @lru_cache(maxsize=1)
-def _outcomes(scope: Scope, decisions: tuple[GrowthDecision, ...]) -> Outcomes:
+def _outcomes(scope: Scope) -> Outcomes:
     with saving_together() as store:
         return project_all(replace(scope.analysed(), store=store))[1]

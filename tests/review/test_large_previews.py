@@ -12,7 +12,9 @@ from tasks import health, scopes
 from tasks.previews import preview_like
 from tasks.review.cases import find_case, queue
 from tasks.review.previews import effect_of_choice, forecast_with
+from tasks.scenarios import outcomes_of
 from tests.reading import text_of
+from tests.review.support import ALDER
 from tests.support import forecast_now, import_texts
 
 STSS = [f"S{n}" for n in range(11)]
@@ -80,6 +82,12 @@ def test_a_choice_that_moves_its_whole_region_lists_the_other_families(run):
     steep = moved(15)
     assert steep.keys() >= set(ZONES)
     assert steep["S0 Z0"] > 0 > steep["S9 Z2"]
+
+
+def test_a_scenarios_preview_has_no_choice_that_was_only_tried(small_network):
+    run = forecast_now()
+    forecast_with(run, find_case(queue(run), ALDER, "summer"), ALDER, "own", 9)
+    assert preview_like(run).outcomes().of().mw == approx(outcomes_of(run).of().mw, nan_ok=True)
 
 
 def test_after_an_edit_to_every_site_it_projects_them_all_or_asks_for_a_run(
