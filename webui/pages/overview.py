@@ -30,10 +30,10 @@ def overview(request: HttpRequest) -> HttpResponse:
         sites = run.sites.defer("forecast_json")
         totals = [t for t in run.overview().totals if t.area is None and not t.customers]
         over = sites.exclude(first_year_over_firm=None)
-        flagged = sites.filter(warning_count__gt=0).order_by("-warning_count", "substation")
+        flagged = sites.filter(warning_count__gt=0).order_by("-warning_count", "substation", "pk")
         context |= {
             "totals": [(total, total_chart(total)) for total in totals],
-            "over_firm": over.order_by("first_year_over_firm", "-utilisation_percent")[
+            "over_firm": over.order_by("first_year_over_firm", "-utilisation_percent", "pk")[
                 :LISTED_SITES
             ],
             "over_firm_count": over.values("substation").distinct().count(),
@@ -41,7 +41,7 @@ def overview(request: HttpRequest) -> HttpResponse:
             "any_rated": over.exists() or sites.exclude(firm_mva=None).exists(),
             "flagged": flagged[:LISTED_SITES] if works_on_it else None,
             "fastest": sites.exclude(growth_percent=None).order_by(
-                "-growth_percent", "-utilisation_percent"
+                "-growth_percent", "-utilisation_percent", "pk"
             )[:LISTED_SITES],
             "signatures": run.signatures.filter(voided=None),
         }
