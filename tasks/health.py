@@ -88,10 +88,11 @@ def _find_problems(store: Store, snapshot: Snapshot) -> list[Problem]:
     return find_problems(snapshot, store)
 
 
-def keep_problems(snapshot: Snapshot, store: Store) -> None:
-    """For a job that has cleansed every site, where there are too many for a page to go through."""
-    if len(snapshot.sites) > LARGEST_WHOLE_SITES:
-        _find_problems(store, _checked(snapshot).snapshot)
+def keep_problems(snapshot: Snapshot, store: Store) -> list[Problem] | None:
+    """For a job that has cleansed every site. None where a page can go through them itself."""
+    if len(snapshot.sites) <= LARGEST_WHOLE_SITES:
+        return None
+    return _find_problems(store, _checked(snapshot).snapshot)
 
 
 @per_run(maxsize=1)

@@ -20,8 +20,8 @@ def work(job: Job, name: str) -> None:
 def finish(job: Job, commit: Commit) -> None:
     snapshot = stored_snapshot(job.arguments["snapshot_key"])
     with saving_together() as store:
-        problems = find_problems(snapshot, store)
-        keep_problems(snapshot, store)
+        if (problems := keep_problems(snapshot, store)) is None:
+            problems = find_problems(snapshot, store)
     with commit():
         job.log(f"Problems found: {len(problems)}.")
 

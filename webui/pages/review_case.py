@@ -192,7 +192,7 @@ def _poe50_mva(given: SiteForecast | None, forecast: SiteForecast) -> list[float
 
 
 def choices(request: HttpRequest, name: str) -> HttpResponse:
-    """Loaded after the screen, since each choice projects the whole network again."""
+    """Loaded after the screen, since each choice is a projection of its own."""
     screen, form = _screen(request, name), CaseForm(request.GET)
     run, case, forecast = screen.run, screen.case, screen.forecast
     if case.scope is Scope.NOTHING:

@@ -114,7 +114,8 @@ def steps(request: HttpRequest) -> HttpResponse:
     edited_from = request.get_full_path() if Role.PLANNER in roles_of(request.user) else ""
     table = _table(listed.order_by("-date", "-pk"), found, edited_from)
     tables.RequestConfig(request, paginate={"per_page": PAGE_ROWS}).configure(table)
-    find_standings(frozenset(row.record.pk for row in table.paginated_rows))
+    if not shown:
+        find_standings(frozenset(row.record.pk for row in table.paginated_rows))
     context |= {"filter": chosen, "table": table, "table_key": (revision, bool(edited_from))}
     return render(request, "steps/list.html", context)
 

@@ -114,11 +114,9 @@ def forecast_preview(request: HttpRequest, name: str) -> HttpResponse:
     if view.preview and view.forecast:
         try:
             result = view.preview.result(view.name)
-            context |= {
-                "now": (now := result.of(view.name, view.season)),
-                "caveat": caveat_of(result),
-            }
-            context["moved"] = _moved_seasons(view.forecast, now)
+            now = result.of(view.name, view.season)
+            moved = _moved_seasons(view.forecast, now)
+            context |= {"now": now, "moved": moved, "caveat": caveat_of(result)}
         except ZonecastError as failure:
             context["unavailable"] = str(failure)
     return render(request, "substations/forecast_preview.html", context)
